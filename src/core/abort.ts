@@ -1,0 +1,36 @@
+const watchers = new WeakMap<AbortSignal, Set<() => void>>();
+
+function notify(this: AbortSignal): void {
+  for (const watcher of watchers.get(this) as Set<() => void>) watcher();
+}
+
+/**
+ * Calls `watcher` on abort, at once if that has happened, and returns what stops watching.
+ * All watchers of a signal share one listener: Node scans its listeners on each addition, and
+ * warns past ten.
+ */
+export function onAbort(signal: AbortSignal, watcher: () => void): () => void {
+  const group = watchers.get(signal) ?? new Set();
+  if (signal.aborted) watcher();
+  else {
+    signal.addEventListener("abort", notify, { once: true });
+    watchers.set(signal, group.add(watcher));
+  }
+  return () => {
+    group.delete(watcher);
+    if (!group.size) signal.removeEventListener("abort", notify);
+  };
+}
+
+/** Settles as `start()` does, or with the signal's reason as soon as it aborts. */
+export function untilAborted<Value>(
+  signal: AbortSignal | undefined,
+  start: () => Promise<Value>,
+): Promise<Value> {
+  if (!signal) return start();
+  let stop: (() => void) | undefined;
+  return new Promise<Value>((resolve, reject) => {
+    stop = onAbort(signal, () => reject(signal.reason));
+    if (!signal.aborted) start().then(resolve, reject);
+  }).finally(stop);
+}

@@ -1,0 +1,32 @@
+import type { Entry } from "./registry.js";
+import type { RunningCall, Step } from "./runtime.js";
+
+// Ranks, in the order of choice. Middleware shares the table, and sorts after every handler.
+export const CONDITIONAL = 0;
+export const OVERRIDE = 1;
+export const PLAIN = 2;
+export const DEFAULT = 3;
+export const MODULE_FALLBACK = 4;
+export const LAST_FALLBACK = 5;
+export const MIDDLEWARE = 6;
+
+export interface CommandEntry extends Entry {
+  readonly when?: Step | undefined;
+  readonly description?: string | undefined;
+  /** Meant as a handler, as against merely found on an instance or in a loaded file. */
+  readonly named?: boolean;
+}
+
+export function accepts({ when }: CommandEntry, call: RunningCall): unknown {
+  return !when || when(call.payload, call);
+}
+
+/** The step that runs the first of the sorted handlers to accept a call, or else `refuse`. */
+export function choose(handlers: readonly CommandEntry[], refuse: Step): Step {
+  const [first] = handlers;
+  if (first && !first.when) return first.run as Step;
+  return (payload, call) => {
+    const chosen = handlers.find((handler) => accepts(handler, call))?.run ?? refuse;
+    return (chosen as Step)(payload, call);
+  };
+}

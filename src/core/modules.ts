@@ -1,0 +1,64 @@
+import { check, errorAbout } from "../errors/raise.js";
+import type { RunningCall, Step } from "./runtime.js";
+
+interface Discovered {
+  readonly handlers: Map<string, unknown>;
+  /** Whether the keys are certain to be commands: true of a plain object alone. */
+  readonly named: boolean;
+}
+
+type Members = Record<string | symbol, unknown>;
+
+const { getPrototypeOf } = Object;
+
+/** The functions of a plain object, an instance or an imported file, bound to it. */
+export function discover(module: string, implementation: unknown): Discovered {
+  check(implementation && typeof implementation === "object", module, "needs an object");
+  const members = implementation as Members;
+  const isFile = members[Symbol.toStringTag] === "Module" || "__esModule" in members;
+
+  // The root of the chain is some realm's Object.prototype, which holds no commands.
+  const layers: object[] = [members];
+  for (
+    let layer = getPrototypeOf(members);
+    layer && getPrototypeOf(layer);
+    layer = getPrototypeOf(layer)
+  ) {
+    layers.unshift(layer);
+  }
+
+  const named = !isFile && layers.length === 1;
+  const handlers = new Map<string, unknown>();
+  for (const layer of layers) {
+    for (const [key, property] of Object.entries(Object.getOwnPropertyDescriptors(layer))) {
+      // Bundlers expose a file's exports through getters; no other getter is run.
+      const value = isFile ? members[key] : property.value;
+      if (typeof value === "function" && value.prototype !== layer)
+        handlers.set(key, value.bind(members));
+      // A plain object's other values are kept, for the registry to refuse.
+      else if (named && !property.get) handlers.set(key, value);
+      else handlers.delete(key);
+    }
+  }
+  return { handlers, named };
+}
+
+/** One handler for all of a module's commands, which loads it on first use. */
+export function lazily(module: string, load: () => unknown): Step {
+  let loading: Promise<Discovered> | undefined;
+  return async (payload: unknown, call: RunningCall) => {
+    loading ??= Promise.resolve()
+      .then(() => load())
+      .then((loaded) => discover(module, loaded))
+      .catch((error) => {
+        loading = undefined;
+        throw error;
+      });
+    const handler = (await loading).handlers.get(call.command);
+    if (typeof handler !== "function") {
+      throw errorAbout("NO_HANDLER", call.name, "is not in the loaded module. Export it");
+    }
+    call.signal?.throwIfAborted();
+    return handler(payload, call);
+  };
+}

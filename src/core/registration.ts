@@ -1,0 +1,120 @@
+import { check, errorAbout } from "../errors/raise.js";
+import type { Remove } from "../types/support.js";
+import {
+  CONDITIONAL,
+  type CommandEntry,
+  DEFAULT,
+  LAST_FALLBACK,
+  MIDDLEWARE,
+  MODULE_FALLBACK,
+  OVERRIDE,
+  PLAIN,
+} from "./choose.js";
+import { discover, lazily } from "./modules.js";
+import { checkName, checkPattern, joinName, patternsOf } from "./names.js";
+import type { Registry } from "./registry.js";
+import type { Around, RegistrationOptions, Step } from "./runtime.js";
+
+export interface Registration {
+  handle(names: string | string[], handler: Step, options?: RegistrationOptions): Remove;
+  module(module: string, implementation: unknown, options?: RegistrationOptions): Remove;
+  fallback(module: string, handler: Step): Remove;
+  use(...args: [Around] | [string, Around]): Remove;
+}
+
+export function createRegistration({
+  add,
+  byPattern,
+}: Registry<CommandEntry, unknown>): Registration {
+  let overrides = 0;
+
+  const toEntry = (
+    pattern: string,
+    run: unknown,
+    named: boolean,
+    { when, shared, override, default: isDefault, priority, description }: RegistrationOptions = {},
+  ): CommandEntry => {
+    const kinds = [when || shared, override, isDefault];
+    check(
+      kinds.filter(Boolean).length < 2,
+      pattern,
+      "takes only one of when, override and default",
+    );
+    check(when === undefined || typeof when === "function", pattern, "needs a function as when");
+    const rank = when || shared ? CONDITIONAL : override ? OVERRIDE : isDefault ? DEFAULT : PLAIN;
+    // The newest override wins.
+    return {
+      pattern,
+      run,
+      rank,
+      priority: override ? ++overrides : priority,
+      when,
+      description,
+      named,
+    };
+  };
+
+  // A loader stands under "module.*", and so competes with every name in its module.
+  const rivalPatterns = ({ pattern, rank }: CommandEntry): string[] =>
+    rank < MODULE_FALLBACK && pattern.endsWith("*")
+      ? [...byPattern.keys()].filter((other) => other.startsWith(pattern.slice(0, -1)))
+      : patternsOf(pattern);
+
+  const refuseDuplicate = (entry: CommandEntry): void => {
+    if (entry.rank < PLAIN) return;
+    for (const pattern of rivalPatterns(entry)) {
+      for (const rival of byPattern.get(pattern) ?? []) {
+        if (rival.rank === entry.rank) {
+          throw errorAbout(
+            "DUPLICATE_HANDLER",
+            entry.pattern,
+            "already has a handler. Remove it, or use override",
+          );
+        }
+      }
+    }
+  };
+
+  const register = (entries: CommandEntry[]): Remove => add(entries, refuseDuplicate);
+  const wholeModule = (module: string): string => checkPattern(joinName(module, "*"));
+
+  return {
+    handle: (names, handler, options) =>
+      register(
+        [...new Set([names].flat())].map((name) =>
+          toEntry(checkName(name), handler, true, options),
+        ),
+      ),
+
+    module(module, implementation, options) {
+      const pattern = wholeModule(module);
+      const listed = options?.commands;
+      const loader =
+        typeof implementation === "function" && lazily(module, implementation as () => unknown);
+      if (loader && !listed) return register([toEntry(pattern, loader, false, options)]);
+      const found = loader ? undefined : discover(module, implementation);
+      return register(
+        [...new Set(listed ?? found?.handlers.keys())].map((key) =>
+          toEntry(
+            checkName(joinName(module, key)),
+            loader || found?.handlers.get(`${key}`),
+            !!(listed || found?.named),
+            options,
+          ),
+        ),
+      );
+    },
+
+    fallback: (module, run) =>
+      register([
+        module === "*"
+          ? { pattern: module, run, rank: LAST_FALLBACK, named: true }
+          : { pattern: wholeModule(module), run, rank: MODULE_FALLBACK, named: true },
+      ]),
+
+    use(...args) {
+      const [pattern, run] = args.length > 1 ? args : ["*", args[0]];
+      return add([{ pattern: checkPattern(pattern as string), run, rank: MIDDLEWARE }]);
+    },
+  };
+}

@@ -1,0 +1,63 @@
+import { errorAbout } from "../errors/raise.js";
+import type { CommandInfo } from "../types/bus.js";
+import { type CommandEntry, choose, MIDDLEWARE, MODULE_FALLBACK } from "./choose.js";
+import { checkPattern, isName, patternsOf } from "./names.js";
+import { nearest } from "./nearest.js";
+import { type Host, type Route, withMiddleware } from "./pipeline.js";
+import { createRegistry, type Registry } from "./registry.js";
+import type { Emitting, Step } from "./runtime.js";
+
+export interface Routes {
+  readonly registry: Registry<CommandEntry, Route>;
+  readonly host: Host;
+  /** The step for a call that no handler takes. */
+  readonly refuse: Step;
+  readonly has: (name: string) => boolean;
+  readonly list: (pattern?: string) => CommandInfo[];
+}
+
+/** The table of commands: what is registered, and the route that each name takes. */
+export function createRoutes(context: object | undefined, { emit, publish }: Emitting): Routes {
+  const registry = createRegistry((entries: CommandEntry[], name): Route => {
+    const [module, command] = name.split(".") as [string, string];
+    const handlers = entries.filter(({ rank }) => rank < MIDDLEWARE);
+    const route: Route = {
+      name,
+      module,
+      command,
+      fail: (code, data) => errorAbout(code, name, `failed with ${code}`, { data }),
+      host,
+      handlers,
+      middleware: entries.slice(handlers.length),
+      run: choose(handlers, refuse),
+    };
+    route.run = withMiddleware(route, route.run);
+    return route;
+  });
+  const { lookup, byPattern } = registry;
+  const host: Host = { context, lookup, emit, publish };
+
+  const has = (name: string): boolean =>
+    isName(name) && lookup(name).handlers.some(({ rank }) => rank < MODULE_FALLBACK);
+
+  const names = (): string[] => [...byPattern.keys()].filter(has);
+
+  const refuse: Step = (_, { name }) => {
+    const other = nearest(name, names());
+    const hint = other && other !== name ? `, or try "${other}"` : "";
+    throw errorAbout("NO_HANDLER", name, `has no handler that accepts it. Register one${hint}`);
+  };
+
+  const list = (pattern = "*"): CommandInfo[] => {
+    checkPattern(pattern);
+    return names()
+      .filter((name) => patternsOf(name).includes(pattern))
+      .map((name) => {
+        const { module, command, handlers } = lookup(name);
+        const description = handlers.find((handler) => handler.description)?.description;
+        return { name, module, command, ...(description && { description }) };
+      });
+  };
+
+  return { registry, host, refuse, has, list };
+}

@@ -1,0 +1,45 @@
+// The untyped shapes that the core works with. `createBus` joins them to the public types.
+import type { BusError } from "../errors/bus-error.js";
+import type { CallInfo } from "../types/call.js";
+import type { HandlerOptions } from "../types/handlers.js";
+
+export interface Options {
+  readonly signal?: AbortSignal | undefined;
+  readonly context?: object | undefined;
+  /** For the gateway: on abort, settle when the handler does and not at once. */
+  readonly "~wait"?: boolean | undefined;
+}
+
+export interface Changes extends Options {
+  readonly payload?: unknown;
+}
+
+/** What a call is of. */
+export interface Target {
+  readonly name: string;
+  readonly module: string;
+  readonly command: string;
+  readonly fail: (code: string, data?: unknown) => BusError;
+}
+
+export type Send = (name: string, payload?: unknown, options?: Options) => Promise<unknown>;
+
+export interface Emitting {
+  readonly emit: (name: string, payload?: unknown) => void;
+  readonly publish: (name: string, payload?: unknown) => Promise<unknown>;
+}
+
+export interface RunningCall extends CallInfo<object>, Target, Emitting {
+  readonly send: Send;
+  readonly trySend: Send;
+}
+
+/** A handler, or a handler with middleware around it. */
+export type Step = (payload: unknown, call: RunningCall) => unknown;
+
+export type Around = (call: RunningCall, next: (changes?: Changes) => Promise<unknown>) => unknown;
+
+export interface RegistrationOptions extends HandlerOptions {
+  readonly when?: Step | undefined;
+  readonly commands?: readonly (string | number)[] | undefined;
+}

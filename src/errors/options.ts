@@ -1,0 +1,22 @@
+import { check } from "./raise.js";
+
+/** Timers fire at once when they are given more than this. */
+export const LONGEST_TIMER = 2 ** 31 - 1;
+
+export function checkCount(owner: string, option: string, value: number, least = 1): void {
+  const problem = `needs ${option} to be a whole number of ${least} or more, not ${String(value)}`;
+  check(Number.isSafeInteger(value) && value >= least, owner, problem);
+}
+
+export function checkMilliseconds(owner: string, option: string, value: number, least = 1): void {
+  const problem = `needs ${option} to be from ${least} to ${LONGEST_TIMER} ms, not ${String(value)}`;
+  check(typeof value === "number" && value >= least && value <= LONGEST_TIMER, owner, problem);
+}
+
+export function checkOptionalFunction(owner: string, option: string, value: unknown): void {
+  check(
+    value === undefined || typeof value === "function",
+    owner,
+    `needs ${option} to be a function`,
+  );
+}

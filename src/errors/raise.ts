@@ -1,0 +1,27 @@
+import { BusError, isBusError } from "./bus-error.js";
+
+/** A `BusError` whose message starts with the name, quoted so that it cannot forge a log line. */
+export function errorAbout(
+  code: string,
+  name: string,
+  problem: string,
+  details?: { readonly data?: unknown; readonly cause?: unknown },
+): BusError {
+  const subject = typeof name === "string" ? JSON.stringify(name) : typeof name;
+  return new BusError(code, name, `${subject} ${problem}.`, details);
+}
+
+export function check(holds: unknown, name: string, problem: string): asserts holds {
+  if (!holds) throw errorAbout("INVALID_ARGUMENT", name, problem);
+}
+
+/**
+ * What a thrown value means to the caller of `name`. Another command's `BusError` is a plain
+ * failure here, because this command never declared it.
+ */
+export function toBusError(cause: unknown, name: string, signal?: AbortSignal): BusError {
+  if (isBusError(cause) && cause.command === name) return cause;
+  return signal?.aborted && cause === signal.reason
+    ? errorAbout("ABORTED", name, "was aborted", { cause })
+    : errorAbout("HANDLER_FAILED", name, "failed. See the cause", { cause });
+}

@@ -1,0 +1,14 @@
+import { isBusError } from "./bus-error.js";
+
+const TRANSIENT_CODES = ["HANDLER_FAILED", "TIMEOUT", "UNAVAILABLE"];
+
+/** Whether another attempt might go differently. Declared errors and bad input would only repeat. */
+export function isTransient(error: unknown): boolean {
+  return !isBusError(error) || TRANSIENT_CODES.includes(error.code);
+}
+
+/** The wait after a failed attempt: doubling, capped, and between half and all of that at random. */
+export function backoff(attempt: number, delay: number, maxDelay: number): number {
+  const ceiling = delay && Math.min(delay * 2 ** (attempt - 1), maxDelay);
+  return ceiling * (0.5 + Math.random() / 2);
+}

@@ -1,0 +1,16 @@
+export { createBus } from "./core/create-bus.js";
+export { type IterateOptions, iterate } from "./core/iterate.js";
+export { match } from "./core/match.js";
+export { BusError, isBusError } from "./errors/bus-error.js";
+export type { ErrorCode, Issue } from "./errors/codes.js";
+export type { Bus, BusOptions, CommandInfo } from "./types/bus.js";
+export type { Call, CallInfo, CommandCall } from "./types/call.js";
+export type { Payload, Result } from "./types/commands.js";
+export type { Emitter, EventPayload, Listener, ListenOptions, Subscriber } from "./types/events.js";
+export type { Handler, HandlerOptions, Handlers, ModuleOf } from "./types/handlers.js";
+export type { AnyMiddleware, Middleware, Next } from "./types/middleware.js";
+export type { CommandName, EventName, ModuleName, Pattern } from "./types/names.js";
+export type { Outcome } from "./types/outcome.js";
+export type { Invoker, SendArgs, Sender, SendOptions } from "./types/sender.js";
+export type { CompileError, None, Remove } from "./types/support.js";
+export type { CommandMap, EventMap } from "./types/valid-map.js";

@@ -1,0 +1,145 @@
+import type { PayloadOf, ResultOf } from "./commands.js";
+import type { Emitter, Subscriber } from "./events.js";
+import type {
+  CommandKey,
+  FallbackOf,
+  HandleOptions,
+  HandlerOf,
+  Handlers,
+  ModuleArgument,
+  ModuleOptions,
+  Settled,
+} from "./handlers.js";
+import type { MiddlewareOf } from "./middleware.js";
+import type {
+  CommandName,
+  IsIn,
+  Key,
+  ModuleName,
+  NamesIn,
+  NamesMatching,
+  OneOf,
+  Pattern,
+} from "./names.js";
+import type { ArgsOf, InvokerOf, NameAlone, Sender } from "./sender.js";
+import type { AfterError, None, Remove } from "./support.js";
+
+/**
+ * One row of `bus.list()`.
+ *
+ * @example
+ * ```ts
+ * const rows: import("busmap").CommandInfo[] = bus.list("student.*");
+ * ```
+ */
+export interface CommandInfo {
+  readonly name: string;
+  readonly module: string;
+  readonly command: string;
+  readonly description?: string;
+}
+
+/**
+ * The argument of `createBus`.
+ *
+ * @example
+ * ```ts
+ * const options: import("busmap").BusOptions<Commands> = { onError: console.warn };
+ * ```
+ */
+export interface BusOptions<Commands, Events = None, Context = None> {
+  /** What handlers see as `call.context`. Required when `Context` has required keys. */
+  readonly context?: Context;
+  /** Every module at once. A missing module or command is a compile error. */
+  readonly handlers?: Handlers<Commands, Events, Context>;
+  /** Receives what listeners and filters throw during `emit`; `console.error` by default. */
+  readonly onError?: ((error: unknown, event: { readonly name: string }) => void) | undefined;
+}
+
+export type CreateArgs<Commands, Events, Context> = None extends Context
+  ? [options?: BusOptions<Commands, Events, Context>]
+  : [options: BusOptions<Commands, Events, Context> & { readonly context: Context }];
+
+type NamesUnder<Commands, Module extends Key> = NamesMatching<
+  Commands,
+  Module extends "*" ? "*" : `${Module}.*`
+>;
+
+/**
+ * A command and event bus. Every method works detached.
+ *
+ * @example
+ * ```ts
+ * const app: import("busmap").Bus<Commands, Events> = createBus<Commands, Events>();
+ * ```
+ */
+export interface Bus<in out Commands, in out Events = None, in out Context = None>
+  extends Sender<Commands, Context>,
+    Emitter<Events>,
+    Subscriber<Events> {
+  /** Registers the handler of one name or several. */
+  handle<Name extends string>(
+    name: OneOf<Name, CommandName<Commands>> | readonly OneOf<Name, CommandName<Commands>>[],
+    handler: HandlerOf<Commands, Name, Events, Context>,
+  ): Remove;
+  /** Registers a conditional, shared, overriding, default or described handler. */
+  handle<
+    Name extends string,
+    Narrowed extends PayloadOf<Commands, Name> = PayloadOf<Commands, Name>,
+  >(
+    name: OneOf<Name, CommandName<Commands>> | readonly OneOf<Name, CommandName<Commands>>[],
+    handler: HandlerOf<Commands, Name, Events, Context, Settled<Narrowed>>,
+    options: HandleOptions<Commands, Name, Events, Context, Narrowed> | undefined,
+  ): Remove;
+
+  /** Registers a whole module: a plain object, a class instance, or a loader of either. */
+  module<Module extends Key, Listed extends CommandKey<Commands, Module> = never>(
+    module: OneOf<Module, ModuleName<Commands>>,
+    implementation: ModuleArgument<Commands, Module, Events, Context>,
+    options?: ModuleOptions<Commands, Module, Events, Context, Listed>,
+  ): Remove;
+
+  /** Registers what takes a module's commands, or with `"*"` all, that have no handler. */
+  fallback<Module extends Key>(
+    module: OneOf<Module, ModuleName<Commands> | "*">,
+    handler: FallbackOf<Commands, NamesUnder<Commands, Module>, Events, Context>,
+  ): Remove;
+
+  /** Wraps the commands that match a pattern. The first middleware added is the outermost. */
+  use<Scope extends string>(
+    pattern: OneOf<Scope, Pattern<Commands>>,
+    middleware: NoInfer<MiddlewareOf<Commands, Scope, Events, Context>>,
+  ): Remove;
+  /** Wraps every command. The first middleware added is the outermost. */
+  use(middleware: MiddlewareOf<Commands, "*", Events, Context>): Remove;
+
+  /** One command as a function, which follows later changes of handler and middleware. */
+  invoker<Module extends Key, Command extends Key>(
+    module: OneOf<Module, ModuleName<Commands>>,
+    command: OneOf<Command, CommandKey<Commands, Module>>,
+  ): InvokerOf<Commands, `${Module}.${Command}`, Context>;
+
+  /** An invoker for a key known only at run time, or `undefined` when nothing would take it. */
+  find<Module extends Key>(
+    module: OneOf<Module, ModuleName<Commands>>,
+    key: string | number,
+  ): IsIn<Module, ModuleName<Commands>> extends true
+    ? InvokerOf<Commands, NamesIn<Commands, Module>, Context> | undefined
+    : AfterError;
+
+  /** Runs every conditional or shared handler that accepts a command with no payload. */
+  collect<Name extends string>(
+    name: NameAlone<Commands, Name>,
+  ): Promise<ResultOf<Commands, Name>[]>;
+  /** Runs every conditional or shared handler that accepts, concurrently, in priority order. */
+  collect<Name extends string>(
+    name: OneOf<Name, CommandName<Commands>>,
+    ...args: ArgsOf<Commands, Name, Context>
+  ): Promise<ResultOf<Commands, Name>[]>;
+
+  /** Whether a handler is registered for a name. A fallback does not count. */
+  has(name: string): boolean;
+
+  /** The commands that have a handler, in order of registration. */
+  list(pattern?: Pattern<Commands>): CommandInfo[];
+}

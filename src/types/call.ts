@@ -1,0 +1,81 @@
+import type { BusError } from "../errors/bus-error.js";
+import type { ErrorsOf, PayloadOf } from "./commands.js";
+import type { Emitter } from "./events.js";
+import type { CommandName, MemberPart, ModulePart } from "./names.js";
+import type { Sender } from "./sender.js";
+import type { None, Signal, TakenByAll } from "./support.js";
+
+type DataForAll<Declared, Code extends keyof Declared> = TakenByAll<
+  Declared extends unknown ? (value: Declared[Code]) => void : never
+>;
+
+type FailArgs<Declared, Code extends keyof Declared = keyof Declared> = Code extends unknown
+  ? undefined extends DataForAll<Declared, Code>
+    ? [code: Code, data?: DataForAll<Declared, Code>]
+    : [code: Code, data: DataForAll<Declared, Code>]
+  : never;
+
+/** Given a union of error maps, it takes the codes that they share. */
+type Fail<Args extends unknown[]> = (...args: Args) => BusError;
+
+/**
+ * What handlers and middleware know about any call, whatever the map.
+ *
+ * @example
+ * ```ts
+ * const describe = (call: import("busmap").CallInfo) => `${call.module}/${call.command}`;
+ * ```
+ */
+export interface CallInfo<Context = unknown> {
+  readonly name: string;
+  readonly module: string;
+  readonly command: string;
+  readonly payload: unknown;
+  readonly context: Context;
+  readonly signal: Signal | undefined;
+}
+
+/**
+ * One member of a `Call` union: a call of one command. Write `Call` instead.
+ *
+ * @example
+ * ```ts
+ * bus.handle("student.add", ({ name }, call) => {
+ *   if (name === "Ada") throw call.fail("TAKEN", { id: 1 });
+ *   return { id: 2, name };
+ * });
+ * ```
+ */
+export interface CommandCall<Commands, Name, Events, Context, Scope = Name>
+  extends Sender<Commands, Context>,
+    Emitter<Events> {
+  readonly name: Name;
+  readonly module: ModulePart<Name>;
+  readonly command: MemberPart<Name>;
+  readonly payload: PayloadOf<Commands, Name>;
+  readonly context: Context;
+  readonly signal: Signal | undefined;
+  /** Makes one of the command's declared errors, to throw. */
+  readonly fail: Fail<FailArgs<ErrorsOf<Commands, Name>>> &
+    Fail<FailArgs<ErrorsOf<Commands, Scope>>>;
+}
+
+export type CallOf<Commands, Name, Events, Context, Scope = Name> = Name extends unknown
+  ? CommandCall<Commands, Name, Events, Context, Scope>
+  : never;
+
+/**
+ * A call in progress. Over several names it is a union, and testing `name` narrows `payload`.
+ *
+ * @example
+ * ```ts
+ * const whoIsAdded = (call: import("busmap").Call<Commands>) =>
+ *   call.name === "student.add" ? call.payload.name : undefined;
+ * ```
+ */
+export type Call<
+  Commands,
+  Name extends CommandName<Commands> = CommandName<Commands>,
+  Events = None,
+  Context = None,
+> = CallOf<Commands, Name, Events, Context>;

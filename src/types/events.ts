@@ -1,0 +1,147 @@
+import type { At, EventName, NamesMatching, OneOf, Pattern } from "./names.js";
+import type { AfterError, CompileError, Remove, Signal, TakenByAll } from "./support.js";
+
+/** Unlike a command's entry, an event's may be `unknown`, `void` or a primitive. */
+export type EventOf<Events, Name> = Name extends `${infer Module}.${infer Member}`
+  ? unknown extends At<Events, Name>
+    ? At<At<Events, Module>, Member>
+    : At<Events, Name>
+  : never;
+
+/**
+ * What an event carries.
+ *
+ * @example
+ * ```ts
+ * const added: import("busmap").EventPayload<Events, "student.added"> = { id: 1, name: "Ada" };
+ * ```
+ */
+export type EventPayload<Events, Name extends EventName<Events>> = EventOf<Events, Name>;
+
+type EventForAll<Events, Name> = TakenByAll<
+  Name extends unknown ? (value: EventOf<Events, Name>) => void : never
+>;
+
+type ArgsFor<Value> = undefined extends Value ? [payload?: Value] : [payload: Value];
+
+type EmitArgs<Events, Name> = [Name] extends [EventName<Events>]
+  ? ArgsFor<EventForAll<Events, Name>>
+  : [payload: never];
+
+type NameAlone<Events, Name extends string> = [Name] extends [EventName<Events>]
+  ? undefined extends EventForAll<Events, Name>
+    ? Name
+    : CompileError<`${Name} needs a payload`>
+  : EventName<Events>;
+
+type Contract<Events> = { [Name in EventName<Events>]: (payload: EventOf<Events, Name>) => void };
+
+/**
+ * Something that can raise these events: a bus that has at least them, or a handler's `call`.
+ *
+ * @example
+ * ```ts
+ * const announce = (events: import("busmap").Emitter<Events>) => events.emit("app.ready");
+ * announce(bus);
+ * ```
+ */
+export interface Emitter<Events> {
+  /** Never set. The compiler ignores generic methods when it compares types, but not this. */
+  readonly "~events"?: Contract<Events>;
+
+  /** Calls every listener of an event that carries nothing. Their failures go to `onError`. */
+  emit<Name extends string>(name: NameAlone<Events, Name>): void;
+  /** Calls every listener, synchronously. Their failures go to `onError`. */
+  emit<Name extends string>(
+    name: OneOf<Name, EventName<Events>>,
+    ...args: EmitArgs<Events, Name>
+  ): void;
+
+  /** Starts every listener of an event that carries nothing, and waits for them all. */
+  publish<Name extends string>(name: NameAlone<Events, Name>): Promise<void>;
+  /** Starts every listener and waits for all. Rejects with an `AggregateError` of the failures. */
+  publish<Name extends string>(
+    name: OneOf<Name, EventName<Events>>,
+    ...args: EmitArgs<Events, Name>
+  ): Promise<void>;
+}
+
+type Deliveries<Events, Name> = Name extends unknown
+  ? [payload: EventOf<Events, Name>, name: Name]
+  : never;
+
+/**
+ * A union of tuples lets `name` narrow `payload`, but refuses a function with one parameter. This
+ * takes such a function. Its second signature keeps it out of contextual typing.
+ */
+type PayloadOnly<Value, Returned> = {
+  (payload: Value): Returned;
+  <_Unused>(payload: Value): Returned;
+};
+
+/**
+ * A listener for the events that match a pattern.
+ *
+ * @example
+ * ```ts
+ * const audit: import("busmap").Listener<Events, "*"> = (payload, name) => {
+ *   if (name === "student.added") console.log(payload.id);
+ * };
+ * ```
+ */
+export type Listener<Events, Scope extends Pattern<Events>> = ListenerOf<Events, Scope, unknown>;
+
+type ListenerOf<Events, Scope, Returned> = [Scope] extends [Pattern<Events>]
+  ?
+      | ((...delivery: Deliveries<Events, NamesMatching<Events, Scope>>) => Returned)
+      | PayloadOnly<EventOf<Events, NamesMatching<Events, Scope>>, Returned>
+  : (payload: AfterError, name: string) => Returned;
+
+/**
+ * The last argument of `on`.
+ *
+ * @example
+ * ```ts
+ * bus.on("student.added", (student) => console.log(student.id), { once: true, priority: 1 });
+ * ```
+ */
+export interface ListenOptions {
+  /** Aborting it unsubscribes. */
+  readonly signal?: Signal | undefined;
+  /** Unsubscribes just before the first delivery. */
+  readonly once?: boolean | undefined;
+  /** Higher runs first; 0 by default. */
+  readonly priority?: number | undefined;
+}
+
+/**
+ * The listening half of a bus.
+ *
+ * @example
+ * ```ts
+ * const whenReady = (events: import("busmap").Subscriber<Events>) => events.once("app.ready");
+ * ```
+ */
+export interface Subscriber<in out Events> {
+  /** Never set. It keeps the map exact, since `"*"` delivers every event that the bus has. */
+  readonly "~listeners"?: (events: Events) => Events;
+
+  /** Subscribes to the events that match a pattern. */
+  on<Scope extends string>(
+    pattern: OneOf<Scope, Pattern<Events>>,
+    listener: ListenerOf<Events, Scope, unknown>,
+    options?: ListenOptions,
+  ): Remove;
+
+  /** The next payload of an event. Rejects with `signal.reason` if the signal aborts first. */
+  once<Name extends string>(
+    name: OneOf<Name, EventName<Events>>,
+    options?: Pick<ListenOptions, "signal">,
+  ): Promise<[Name] extends [EventName<Events>] ? EventOf<Events, Name> : AfterError>;
+
+  /** Adds a check. An event that any filter refuses reaches no listener. */
+  filter<Scope extends string>(
+    pattern: OneOf<Scope, Pattern<Events>>,
+    approves: ListenerOf<Events, Scope, boolean>,
+  ): Remove;
+}

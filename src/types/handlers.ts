@@ -1,0 +1,177 @@
+import type { CallOf } from "./call.js";
+import type { CommonResult, PayloadOf, ResultForAll, ResultOf } from "./commands.js";
+import type {
+  CommandName,
+  Key,
+  MembersOf,
+  ModuleName,
+  ModulePart,
+  NamesIn,
+  Spellings,
+} from "./names.js";
+import type { AfterError, Awaitable, CompileError, None } from "./support.js";
+
+// Read from a wrapper to drop the alias, which would hide the user's types in hovers and errors.
+export type HandlerOf<Commands, Name, Events, Context, Value = PayloadOf<Commands, Name>> = {
+  expanded: (
+    payload: Value,
+    call: CallOf<Commands, Name, Events, Context>,
+  ) => Awaitable<ResultForAll<Commands, Name>>;
+}["expanded"];
+
+/**
+ * The function that serves a command.
+ *
+ * @example
+ * ```ts
+ * const add: import("busmap").Handler<Commands, "student.add"> = ({ name }) => ({ id: 1, name });
+ * ```
+ */
+export type Handler<
+  Commands,
+  Name extends CommandName<Commands>,
+  Events = None,
+  Context = None,
+> = HandlerOf<Commands, Name, Events, Context>;
+
+export type FallbackOf<Commands, Name, Events, Context> = (
+  payload: PayloadOf<Commands, Name>,
+  call: CallOf<Commands, Name, Events, Context>,
+) => Awaitable<CommonResult<Commands, Name>>;
+
+export type Implementation<Commands, Module extends Key, Events, Context> = {
+  [Command in MembersOf<Commands, Module>]: MethodOf<
+    Commands,
+    `${Module}.${Command}`,
+    Events,
+    Context
+  >;
+};
+
+type MethodOf<Commands, Name, Events, Context> = Name extends unknown
+  ? (
+      payload: PayloadOf<Commands, Name>,
+      call: CallOf<Commands, Name, Events, Context>,
+    ) => Awaitable<ResultOf<Commands, Name>>
+  : never;
+
+/** After a misspelt module any handlers will do, so that the name is the only error. */
+type AfterTypo<Commands, Module> =
+  Module extends ModuleName<Commands>
+    ? never
+    : Extract<Key, Module> extends never
+      ? Record<string, (payload: AfterError, call: AfterError) => unknown>
+      : CompileError<"unknown module">;
+
+export type ModuleArgument<Commands, Module extends Key, Events, Context> =
+  OrLoader<Implementation<Commands, Module, Events, Context>> | AfterTypo<Commands, Module>;
+
+/**
+ * A handler for each command of a module; what a class `implements`.
+ *
+ * @example
+ * ```ts
+ * import type { ModuleOf } from "busmap";
+ * class Teachers implements ModuleOf<Commands, "teacher"> {
+ *   add({ name }: { name: string }) {
+ *     return { id: 1, name };
+ *   }
+ * }
+ * ```
+ */
+export type ModuleOf<
+  Commands,
+  Module extends ModuleName<Commands>,
+  Events = None,
+  Context = None,
+> = Implementation<Commands, Module, Events, Context>;
+
+type OrLoader<Value> = Value | (() => Awaitable<Value>);
+
+/**
+ * An implementation, or a loader of one, for every module; the `handlers` option of `createBus`.
+ *
+ * @example
+ * ```ts
+ * const handlers: import("busmap").Handlers<Pick<Commands, "teacher.add">> = {
+ *   teacher: { add: ({ name }) => ({ id: 1, name }) },
+ * };
+ * ```
+ */
+export type Handlers<Commands, Events = None, Context = None> = {
+  [Module in `${ModulePart<keyof Commands> & Key}`]: OrLoader<
+    Implementation<Commands, Module, Events, Context>
+  >;
+};
+
+/**
+ * Where a handler stands among the others for its command.
+ *
+ * @example
+ * ```ts
+ * const asDefault: import("busmap").HandlerOptions = { default: true, description: "Nobody" };
+ * bus.handle("student.list", () => [], asDefault);
+ * ```
+ */
+export interface HandlerOptions {
+  /** Orders conditional and shared handlers: higher is tried first; 0 by default. */
+  readonly priority?: number | undefined;
+  /** Conditional and always accepting: one of many, for `collect`. */
+  readonly shared?: boolean | undefined;
+  /** Stands in for the plain handler. Overrides stack. */
+  readonly override?: boolean | undefined;
+  /** Serves only while there is no plain handler. */
+  readonly default?: boolean | undefined;
+  /** Text for `list`. */
+  readonly description?: string | undefined;
+}
+
+/** Keeps a handler's own annotation from narrowing the payload. `NoInfer` would show in hovers. */
+export type Settled<Type> = [Type] extends [infer Same] ? Same : never;
+
+type Condition<Commands, Name, Events, Context> = (
+  payload: PayloadOf<Commands, Name>,
+  call: CallOf<Commands, Name, Events, Context>,
+) => boolean;
+
+export type HandleOptions<
+  Commands,
+  Name,
+  Events,
+  Context,
+  Narrowed extends PayloadOf<Commands, Name>,
+> = HandlerOptions & {
+  /** Makes the handler conditional. A type guard narrows its payload. */
+  readonly when?:
+    | ((
+        payload: PayloadOf<Commands, Name>,
+        call: CallOf<Commands, Name, Events, Context>,
+      ) => payload is Narrowed)
+    | Condition<Commands, Name, Events, Context>
+    | undefined;
+};
+
+type Unlisted<Commands, Module extends Key, Listed extends Key> = Exclude<
+  MembersOf<Commands, Module>,
+  `${Listed}`
+>;
+
+export type CommandKey<Commands, Module extends Key> = Spellings<MembersOf<Commands, Module>> & Key;
+
+export type CompleteList<Commands, Module extends Key, Listed extends Key> = readonly Listed[] &
+  ([Unlisted<Commands, Module, Listed>] extends [never]
+    ? unknown
+    : CompileError<`commands lacks ${Unlisted<Commands, Module, Listed>}`>);
+
+export type ModuleOptions<
+  Commands,
+  Module extends Key,
+  Events,
+  Context,
+  Listed extends Key,
+> = HandlerOptions & {
+  /** Makes each of the module's handlers conditional. */
+  readonly when?: Condition<Commands, NamesIn<Commands, Module>, Events, Context> | undefined;
+  /** The methods that are commands. Only these are registered, and run-time strings reach them. */
+  readonly commands?: CompleteList<Commands, Module, Listed> | undefined;
+};

@@ -1,0 +1,108 @@
+export type Key = string | number;
+
+/** What `At` finds under `constructor` or `toString` when a map has no such key. */
+// biome-ignore lint/complexity/noBannedTypes: `constructor` is declared as Function
+export type Inherited = Function;
+
+/**
+ * Reads a property without asking for `keyof Table`, which the checker rebuilds on every use.
+ * A missing key gives `unknown`, and `"1"` finds the numeric key `1`.
+ */
+export type At<Table, Name extends string> = (Table & { [key: string]: unknown })[Name];
+
+type FlatNames<TopKey> = TopKey extends `${string}.${string}` ? TopKey : never;
+
+export type NestedNames<Table, TopKey extends keyof Table = keyof Table> = TopKey extends unknown
+  ? FlatNames<TopKey> extends never
+    ? `${TopKey & Key}.${keyof Table[TopKey] & Key}`
+    : never
+  : never;
+
+/**
+ * Every `"module.command"` name in a map.
+ *
+ * @example
+ * ```ts
+ * const name: import("busmap").CommandName<Commands> = "student.add";
+ * ```
+ */
+// A conditional is cached for each map; a bare `keyof` would be listed again at every call.
+export type CommandName<Commands> = Commands extends unknown
+  ? FlatNames<keyof Commands> | NestedNames<Commands>
+  : never;
+
+/**
+ * Every `"module.event"` name in a map.
+ *
+ * @example
+ * ```ts
+ * const name: import("busmap").EventName<Events> = "student.added";
+ * ```
+ */
+export type EventName<Events> = CommandName<Events>;
+
+export type ModulePart<TopKey> = TopKey extends `${infer Module}.${string}` ? Module : TopKey;
+export type MemberPart<Name> = Name extends `${string}.${infer Member}` ? Member : never;
+
+/** A key in both spellings where it is numeric, since `1` and `"1"` name the same thing. */
+export type Spellings<Name> = Name extends number
+  ? Name | `${Name}`
+  : Name extends `${infer Numeric extends number}`
+    ? Name | (number extends Numeric ? never : Numeric)
+    : Name;
+
+/**
+ * Every module in a map.
+ *
+ * @example
+ * ```ts
+ * const name: import("busmap").ModuleName<Commands> = "student";
+ * ```
+ */
+export type ModuleName<Commands> = Commands extends unknown
+  ? Spellings<ModulePart<keyof Commands>> & Key
+  : never;
+
+type FlatModule<TopKey> = TopKey extends `${infer Module}.${string}` ? Module : never;
+
+/** Groups the flat keys by module in one pass. Filtering them for each module is quadratic. */
+type FlatMembers<Table> = {
+  [TopKey in keyof Table & string as FlatModule<TopKey>]: MemberPart<TopKey>;
+};
+
+type OwnKeys<Members> = Members extends Inherited ? never : `${keyof Members & Key}`;
+
+export type MembersOf<Table, Module extends Key> = Module extends unknown
+  ? OwnKeys<At<Table, `${Module}`>> | Extract<At<FlatMembers<Table>, `${Module}`>, string>
+  : never;
+
+export type NamesIn<Table, Module extends Key> = Module extends unknown
+  ? `${Module}.${MembersOf<Table, Module>}`
+  : never;
+
+/**
+ * A name, `"module.*"` or `"*"`, over a map of commands or of events.
+ *
+ * @example
+ * ```ts
+ * const pattern: import("busmap").Pattern<Commands> = "student.*";
+ * ```
+ */
+export type Pattern<Table> =
+  "*" | (Table extends unknown ? CommandName<Table> | `${ModuleName<Table>}.*` : never);
+
+export type NamesMatching<Table, Scope> = Scope extends "*"
+  ? CommandName<Table>
+  : Scope extends `${infer Module}.*`
+    ? NamesIn<Table, Module>
+    : Scope & string;
+
+/**
+ * The parameter type for a name. Signatures constrain `Name` to `string` and check it here: with
+ * the union of names as the constraint, the checker scans every payload at each call, and blames a
+ * misspelt name on the other arguments.
+ */
+export type OneOf<Name, Known> = IsIn<Name, Known> extends true ? Name : Known;
+
+/** Asked once for each name, then cached. `& {}` stops distribution at less cost than a tuple. */
+export type IsIn<Name, Known> = Name & {} extends Known ? true : false;

@@ -1,0 +1,34 @@
+import type { BusError } from "../errors/bus-error.js";
+import type { ErrorCode, Issue } from "../errors/codes.js";
+import type { ErrorsOf, ResultOf } from "./commands.js";
+import type { CommandName } from "./names.js";
+
+type DeclaredErrors<Declared> = Declared extends unknown
+  ? { [Code in keyof Declared & string]: BusError<Code, Declared[Code]> }[keyof Declared & string]
+  : never;
+
+type BuiltInErrors<Code extends ErrorCode = ErrorCode> = Code extends "INVALID_PAYLOAD"
+  ? BusError<Code, { readonly issues: readonly Issue[] }>
+  : BusError<Code>;
+
+/**
+ * What `trySend` gives. Testing `error.code` narrows `error.data`.
+ *
+ * @example
+ * ```ts
+ * const outcome: import("busmap").Outcome<Commands, "student.add"> =
+ *   await bus.trySend("student.add", { name: "Ada" });
+ * if (!outcome.ok && outcome.error.code === "TAKEN") console.log(outcome.error.data.id);
+ * ```
+ */
+export type Outcome<Commands, Name extends CommandName<Commands>> = OutcomeOf<Commands, Name>;
+
+// Read from a wrapper to drop the alias, which would hide the user's types in a hover.
+export type OutcomeOf<Commands, Name> = {
+  expanded:
+    | { readonly ok: true; readonly value: ResultOf<Commands, Name> }
+    | {
+        readonly ok: false;
+        readonly error: DeclaredErrors<ErrorsOf<Commands, Name>> | BuiltInErrors;
+      };
+}["expanded"];

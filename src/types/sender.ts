@@ -1,0 +1,120 @@
+import type { ErrorsOf, PayloadForAll, PayloadOf, ResultOf } from "./commands.js";
+import type { CommandName, IsIn, OneOf } from "./names.js";
+import type { OutcomeOf } from "./outcome.js";
+import type { AfterError, CompileError, None, Signal } from "./support.js";
+
+/**
+ * The last argument of `send` and its relatives.
+ *
+ * @example
+ * ```ts
+ * await bus.send("student.list", undefined, { signal: AbortSignal.timeout(500) });
+ * ```
+ */
+export interface SendOptions<Context = None> {
+  /** Aborting it rejects the call with `signal.reason`. Handlers see it as `call.signal`. */
+  readonly signal?: Signal | undefined;
+  /** Merged over the bus's context, for this call and the calls that it makes. */
+  readonly context?: ContextPatch<Context> | undefined;
+}
+
+/** `Partial<None>` would accept any object, and so let a narrow `Sender` corrupt the real context. */
+export type ContextPatch<Context> = [keyof Context] extends [never] ? never : Partial<Context>;
+
+type ArgsFor<Value, Options> = undefined extends Value
+  ? [payload?: Value, options?: Options]
+  : [payload: Value, options?: Options];
+
+/**
+ * The arguments that follow a command's name, for a function that forwards them.
+ *
+ * @example
+ * ```ts
+ * import type { CommandName, SendArgs } from "busmap";
+ * const run = <Name extends CommandName<Commands>>(name: Name, ...args: SendArgs<Commands, Name>) =>
+ *   bus.send(name, ...args);
+ * ```
+ */
+export type SendArgs<Commands, Name extends CommandName<Commands>, Context = None> = ArgsOf<
+  Commands,
+  Name,
+  Context
+>;
+
+export type ArgsOf<Commands, Name, Context> = ArgsWith<Commands, Name, SendOptions<Context>>;
+
+export type ArgsWith<Commands, Name, Options> =
+  IsIn<Name, CommandName<Commands>> extends true
+    ? ArgsFor<PayloadForAll<Commands, Name>, Options>
+    : [payload: never, options?: Options];
+
+/**
+ * One command as a function; what `invoker` and `find` give.
+ *
+ * @example
+ * ```ts
+ * const add: import("busmap").Invoker<Commands, "student.add"> = bus.invoker("student", "add");
+ * ```
+ */
+export type Invoker<Commands, Name extends CommandName<Commands>, Context = None> = InvokerOf<
+  Commands,
+  Name,
+  Context
+>;
+
+export type InvokerOf<Commands, Name, Context> = [Name] extends [CommandName<Commands>]
+  ? (...args: ArgsOf<Commands, Name, Context>) => Promise<ResultOf<Commands, Name>>
+  : AfterError;
+
+/** The name in a call that passes nothing else. */
+export type NameAlone<Commands, Name extends string> = [Name] extends [CommandName<Commands>]
+  ? undefined extends PayloadForAll<Commands, Name>
+    ? Name
+    : CompileError<`${Name} needs a payload`>
+  : CommandName<Commands>;
+
+/** A sender that lists no errors for a command does not look at them, so any will do. */
+type ErrorsPromised<Commands, Name extends string> = [keyof ErrorsOf<Commands, Name>] extends [
+  never,
+]
+  ? unknown
+  : Extract<OutcomeOf<Commands, Name>, { ok: false }>;
+
+type Contract<Commands> = {
+  [Name in CommandName<Commands>]: (payload: PayloadOf<Commands, Name>) => {
+    result: ResultOf<Commands, Name>;
+    errors: ErrorsPromised<Commands, Name>;
+  };
+};
+
+/**
+ * Something that can send these commands: a bus that has at least them, or a handler's `call`.
+ *
+ * @example
+ * ```ts
+ * import type { Sender } from "busmap";
+ * const enrol = (students: Sender<Pick<Commands, "student">>) =>
+ *   students.send("student.add", { name: "Ada" });
+ * await enrol(bus);
+ * ```
+ */
+export interface Sender<Commands, Context = None> {
+  /** Never set. The compiler ignores generic methods when it compares types, but not this. */
+  readonly "~commands"?: Contract<Commands>;
+
+  /** Runs a command that needs no payload. Rejects with whatever its handler threw. */
+  send<Name extends string>(name: NameAlone<Commands, Name>): Promise<ResultOf<Commands, Name>>;
+  /** Runs a command. Rejects with whatever its handler threw. */
+  send<Name extends string>(
+    name: OneOf<Name, CommandName<Commands>>,
+    ...args: ArgsOf<Commands, Name, Context>
+  ): Promise<ResultOf<Commands, Name>>;
+
+  /** Runs a command that needs no payload, and gives its outcome. Never rejects. */
+  trySend<Name extends string>(name: NameAlone<Commands, Name>): Promise<OutcomeOf<Commands, Name>>;
+  /** Runs a command, and gives its outcome. Never rejects. */
+  trySend<Name extends string>(
+    name: OneOf<Name, CommandName<Commands>>,
+    ...args: ArgsOf<Commands, Name, Context>
+  ): Promise<OutcomeOf<Commands, Name>>;
+}

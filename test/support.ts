@@ -1,0 +1,34 @@
+import { getEventListeners } from "node:events";
+
+export const tick = () => new Promise((resolve) => setImmediate(resolve));
+
+export const never = () => new Promise(() => {});
+
+export function deferred() {
+  const parts = {};
+  parts.promise = new Promise((resolve, reject) => Object.assign(parts, { resolve, reject }));
+  return parts;
+}
+
+export const abortListeners = (signal) => getEventListeners(signal, "abort").length;
+
+export function thrownBy(action) {
+  try {
+    action();
+  } catch (error) {
+    return error;
+  }
+  throw new Error("Expected a throw");
+}
+
+export const rejectionOf = (promise) =>
+  promise.then(
+    (value) => Promise.reject(new Error(`Expected a rejection, got ${JSON.stringify(value)}`)),
+    (error) => error,
+  );
+
+export const throwing = (error) => () => {
+  throw error;
+};
+
+export const SEED = 20_261_220;

@@ -1,0 +1,17 @@
+import { fileURLToPath } from "node:url";
+import { defineConfig } from "vitest/config";
+
+const root = fileURLToPath(new URL("..", import.meta.url));
+
+export default defineConfig({
+  root,
+  resolve: {
+    alias: [{ find: /^busmap(\/\w+)?$/, replacement: `${root}src$1/index.ts` }],
+  },
+  test: {
+    include: ["test/**/*.test.ts", "type-tests/**/*.test.ts"],
+    exclude: ["**/node_modules/**", "test/integration/**", "test/compat/**"],
+    testTimeout: 30_000,
+    hookTimeout: 60_000,
+  },
+});
