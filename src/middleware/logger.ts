@@ -1,0 +1,93 @@
+import { check, toBusError } from "../errors/raise.js";
+import { report } from "../errors/report.js";
+import type { AnyMiddleware } from "../types/middleware.js";
+
+/**
+ * What `logger` writes for one call.
+ *
+ * @example
+ * ```ts
+ * const isSlow = (record: import("busmap/middleware").LogRecord) => record.duration > 100;
+ * ```
+ */
+export interface LogRecord {
+  readonly name: string;
+  /** In milliseconds. */
+  readonly duration: number;
+  /** `"ok"`, or the code that `trySend` would give. */
+  readonly outcome: string;
+  /** What the handler threw, for `HANDLER_FAILED`. pino serialises errors under this key. */
+  readonly err?: unknown;
+  readonly payload?: unknown;
+}
+
+/**
+ * Where `logger` writes; `console` and a pino logger both fit.
+ *
+ * @example
+ * ```ts
+ * const failuresOnly: import("busmap/middleware").LogSink = { info() {}, error: console.error };
+ * ```
+ */
+export interface LogSink {
+  readonly info: (record: LogRecord, message: string) => void;
+  readonly error: (record: LogRecord, message: string) => void;
+}
+
+/**
+ * The second argument of `logger`.
+ *
+ * @example
+ * ```ts
+ * const verbose: import("busmap/middleware").LoggerOptions = { payload: true };
+ * ```
+ */
+export interface LoggerOptions {
+  /** Adds the payload to each record. Off by default, since payloads hold personal data. */
+  readonly payload?: boolean | undefined;
+}
+
+/**
+ * Writes one record for each call: its name, duration and outcome.
+ *
+ * @example
+ * ```ts
+ * import { logger } from "busmap/middleware";
+ * bus.use(logger(console));
+ * ```
+ */
+export function logger(sink: LogSink, { payload }: LoggerOptions = {}): AnyMiddleware {
+  const fits = typeof sink?.info === "function" && typeof sink.error === "function";
+  check(fits, "logger", "needs a sink with info and error methods, such as console");
+
+  return async (call, next) => {
+    const started = performance.now();
+    const write = (outcome: string, extra?: object): void => {
+      const duration = Math.round((performance.now() - started) * 1000) / 1000;
+      const record = {
+        name: call.name,
+        duration,
+        outcome,
+        ...extra,
+        ...(payload && { payload: call.payload }),
+      };
+      try {
+        if (outcome === "ok") sink.info(record, "command succeeded");
+        else sink.error(record, "command failed");
+      } catch (error) {
+        // The command has run; a broken sink must not change what its caller is told.
+        report(undefined, error, call.name);
+      }
+    };
+
+    try {
+      const result = await next();
+      write("ok");
+      return result;
+    } catch (err) {
+      const { code } = toBusError(err, call.name, call.signal);
+      write(code, code === "HANDLER_FAILED" ? { err } : undefined);
+      throw err;
+    }
+  };
+}

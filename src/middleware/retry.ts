@@ -1,0 +1,65 @@
+import { untilAborted } from "../core/abort.js";
+import { checkCount, checkMilliseconds, checkOptionalFunction } from "../errors/options.js";
+import { backoff, isTransient } from "../errors/transient.js";
+import type { CallInfo } from "../types/call.js";
+import type { AnyMiddleware } from "../types/middleware.js";
+
+/**
+ * The argument of `retry`.
+ *
+ * @example
+ * ```ts
+ * const patient: import("busmap/middleware").RetryOptions = { attempts: 5, delay: 500 };
+ * ```
+ */
+export interface RetryOptions {
+  /** How many tries, the first included; 3 by default. */
+  readonly attempts?: number | undefined;
+  /** The first wait in milliseconds, which then doubles; 100 by default. */
+  readonly delay?: number | undefined;
+  /** The longest wait in milliseconds; 30,000 by default, or `delay` if that is more. */
+  readonly maxDelay?: number | undefined;
+  /** Which failures to retry. By default: plain errors, `HANDLER_FAILED`, `TIMEOUT`, `UNAVAILABLE`. */
+  readonly when?: ((error: unknown, call: CallInfo) => boolean) | undefined;
+}
+
+function sleep(ms: number, signal: AbortSignal | undefined): Promise<void> {
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  const wait = (): Promise<void> =>
+    new Promise((resolve) => {
+      timer = setTimeout(resolve, ms);
+    });
+  return untilAborted(signal, wait).finally(() => clearTimeout(timer));
+}
+
+/**
+ * Tries a failed call again, with exponential backoff and jitter. An abort ends it.
+ *
+ * @example
+ * ```ts
+ * import { retry } from "busmap/middleware";
+ * bus.use("student.list", retry({ attempts: 3, delay: 50 }));
+ * ```
+ */
+export function retry({
+  attempts = 3,
+  delay = 100,
+  maxDelay = Math.max(delay, 30_000),
+  when = isTransient,
+}: RetryOptions = {}): AnyMiddleware {
+  checkCount("retry", "attempts", attempts);
+  checkMilliseconds("retry", "delay", delay, 0);
+  checkMilliseconds("retry", "maxDelay", maxDelay, 0);
+  checkOptionalFunction("retry", "when", when);
+
+  return async (call, next) => {
+    for (let attempt = 1; ; attempt++) {
+      try {
+        return await next();
+      } catch (error) {
+        if (attempt === attempts || call.signal?.aborted || !when(error, call)) throw error;
+      }
+      await sleep(backoff(attempt, delay, maxDelay), call.signal);
+    }
+  };
+}
