@@ -1,0 +1,123 @@
+import { checkName, checkPattern, joinName } from "../core/names.js";
+import type { RegistrationOptions } from "../core/runtime.js";
+import { check } from "../errors/raise.js";
+import type { PayloadOf } from "../types/commands.js";
+import type {
+  CommandKey,
+  HandleOptions,
+  HandlerOf,
+  Implementation,
+  ModuleOptions,
+  Settled,
+} from "../types/handlers.js";
+import type { CommandName, Key, ModuleName, OneOf } from "../types/names.js";
+import type { None } from "../types/support.js";
+import type { CommandMap, EventMap } from "../types/valid-map.js";
+import { marksOn, metadataKey } from "./marks.js";
+
+type MethodDecorator<Method> = {
+  (
+    method: Method,
+    context: { readonly kind: "method"; readonly static: false; readonly private: false },
+  ): void;
+  /** Under `experimentalDecorators`. */
+  (prototype: object, key: string | symbol, descriptor: { readonly value?: Method }): void;
+};
+
+/**
+ * What `createDecorators` gives.
+ *
+ * @example
+ * ```ts
+ * import { createDecorators, type Decorators } from "busmap/decorators";
+ * export const decorators: Decorators<Commands> = createDecorators<Commands>();
+ * ```
+ */
+export interface Decorators<in out Commands, in out Events = None, in out Context = None> {
+  /** Marks a class as a whole module. A missing command is a compile error. */
+  Module<Module extends Key, Listed extends CommandKey<Commands, Module> = never>(
+    module: OneOf<Module, ModuleName<Commands>>,
+    options?: ModuleOptions<Commands, Module, Events, Context, Listed>,
+  ): (
+    subject: abstract new (...args: never) => Implementation<Commands, Module, Events, Context>,
+    context?: unknown,
+  ) => void;
+
+  /** Marks a method as the handler of one name or several, with the options of `handle`. */
+  Command<
+    Name extends string,
+    Narrowed extends PayloadOf<Commands, Name> = PayloadOf<Commands, Name>,
+  >(
+    name: OneOf<Name, CommandName<Commands>> | readonly OneOf<Name, CommandName<Commands>>[],
+    options?: HandleOptions<Commands, Name, Events, Context, Narrowed>,
+  ): MethodDecorator<HandlerOf<Commands, Name, Events, Context, Settled<Narrowed>>>;
+}
+
+interface Decorated {
+  readonly holder: object | undefined;
+  readonly method: string | symbol;
+  readonly isInstanceMethod: boolean;
+}
+
+/** Reads the arguments of a standard or an experimental decorator. */
+function decoratedBy(target: object, second: unknown, descriptor?: PropertyDescriptor): Decorated {
+  if (typeof second === "object") {
+    const context = second as ClassMemberDecoratorContext;
+    const isInstanceMethod = context.kind === "method" && !context.static && !context.private;
+    return { holder: context.metadata, method: context.name, isInstanceMethod };
+  }
+  const isInstanceMethod = typeof target === "object" && typeof descriptor?.value === "function";
+  return { holder: target.constructor, method: second as string | symbol, isInstanceMethod };
+}
+
+function Module(name: Key, options?: RegistrationOptions): (subject: object) => void {
+  const pattern = checkPattern(joinName(name, "*"));
+  return (subject) => {
+    const marks = marksOn(subject);
+    check(!marks.module, pattern, "is a second @Module on one class. Use @Command for the others");
+    marks.module = { name, options };
+  };
+}
+
+function Command(
+  names: string | string[],
+  options?: RegistrationOptions,
+): (...args: Parameters<typeof decoratedBy>) => void {
+  const checked = [...new Set([names].flat())].map(checkName);
+  return (...args) => {
+    const { holder, method, isInstanceMethod } = decoratedBy(...args);
+    for (const name of checked) {
+      check(isInstanceMethod, name, "must decorate a method that is neither static nor #private");
+      check(
+        holder,
+        name,
+        "needs a compiler that passes decorator metadata, such as TypeScript 5.2",
+      );
+      marksOn(holder).commands.push({ name, method, options });
+    }
+  };
+}
+
+/**
+ * Makes `@Module` and `@Command` for a map. They only mark a class; `scan` registers it.
+ *
+ * @example
+ * ```ts
+ * import { createDecorators } from "busmap/decorators";
+ * const { Command } = createDecorators<Commands>();
+ * class Cards {
+ *   @Command("pay.card", { description: "Bank card" })
+ *   pay(payment: Payment) {
+ *     return { reference: `card-${payment.cents}` };
+ *   }
+ * }
+ * ```
+ */
+export function createDecorators<
+  Commands extends CommandMap<Commands>,
+  Events extends EventMap<Events> = None,
+  Context extends object = None,
+>(): Decorators<Commands, Events, Context> {
+  metadataKey();
+  return { Module, Command } as unknown as Decorators<Commands, Events, Context>;
+}

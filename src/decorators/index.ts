@@ -1,0 +1,2 @@
+export { createDecorators, type Decorators } from "./create-decorators.js";
+export { type ScanOptions, scan } from "./scan.js";

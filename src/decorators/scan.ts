@@ -1,0 +1,154 @@
+import type { UntypedBus } from "../core/create-bus.js";
+import { discover } from "../core/modules.js";
+import { joinName } from "../core/names.js";
+import { toRemove } from "../core/registry.js";
+import type { RegistrationOptions, Step } from "../core/runtime.js";
+import { isBusError } from "../errors/bus-error.js";
+import { checkOptionalFunction } from "../errors/options.js";
+import { check, errorAbout } from "../errors/raise.js";
+import type { Bus } from "../types/bus.js";
+import type { CallInfo } from "../types/call.js";
+import type { Remove } from "../types/support.js";
+import { findServices, handlersFor, type Resolve, type Service } from "./services.js";
+
+/**
+ * The last argument of `scan`.
+ *
+ * @example
+ * ```ts
+ * const fresh: import("busmap/decorators").ScanOptions = { lifetime: "call" };
+ * ```
+ */
+export interface ScanOptions<Context = unknown> {
+  /** Builds a class, by default with `new Class()`. This is where a container plugs in. */
+  readonly resolve?:
+    | ((
+        Class: new (...args: unknown[]) => object,
+        call: CallInfo<Context>,
+      ) => object | Promise<object>)
+    | undefined;
+  /** One instance for this scan (the default), or a new one for each call. */
+  readonly lifetime?: "singleton" | "call" | undefined;
+}
+
+/** One registration that a class asks for. */
+interface Claim {
+  readonly owner: string;
+  readonly names: readonly string[];
+  readonly options: RegistrationOptions | undefined;
+  register(bus: UntypedBus): Remove;
+}
+
+/** The claims in force on each bus, kept only so that a duplicate can name both classes. */
+const claimsByBus = new WeakMap<object, Set<Claim>>();
+
+function moduleClaims(
+  { Class, instance, marks }: Service,
+  handler: (method: string) => Step,
+): Claim[] {
+  if (!marks.module) return [];
+  const { name: module, options } = marks.module;
+  const methods = options?.commands?.map(String) ?? [
+    ...discover(`${module}`, instance ?? Object.create(Class.prototype)).handlers.keys(),
+  ];
+  const problem = `finds no methods on ${Class.name}. List commands that are fields in its commands option`;
+  check(methods.length, joinName(module, "*"), problem);
+
+  const keys = methods.filter(
+    (key) =>
+      !marks.commands.some(({ name, method }) => method === key && name === joinName(module, key)),
+  );
+  // Inherited, not own, so that the bus treats the methods as found and not as named.
+  const implementation = Object.create(Object.fromEntries(keys.map((key) => [key, handler(key)])));
+  const remaining = { ...options, commands: options?.commands && keys };
+  return [
+    {
+      owner: Class.name,
+      names: keys.map((key) => joinName(module, key)),
+      options,
+      register: (bus) => bus.module(`${module}`, implementation, remaining),
+    },
+  ];
+}
+
+function commandClaims(
+  { Class, marks }: Service,
+  handler: (method: string | symbol) => Step,
+): Claim[] {
+  return marks.commands.map(({ name, method, options }) => ({
+    owner: `${Class.name}.${String(method)}`,
+    names: [name],
+    options,
+    register: (bus) => bus.handle(name, handler(method), options),
+  }));
+}
+
+function nameBothClasses(name: string, claim: Claim, held: Set<Claim>): Error {
+  const rival = [...held].find(
+    ({ names, options: { when, shared, override, default: isDefault } = {} }) =>
+      names.includes(name) &&
+      !(when || shared || override) &&
+      !isDefault === !claim.options?.default,
+  );
+  const first = rival?.owner ?? "a handler that was not scanned";
+  const problem = `is handled by both ${first} and ${claim.owner}. Remove one, or use override`;
+  return errorAbout("DUPLICATE_HANDLER", name, problem);
+}
+
+/**
+ * Registers decorated classes, their instances, and those among the exports of imported files.
+ * It registers all of them or none.
+ *
+ * @example
+ * ```ts
+ * import { createDecorators, scan } from "busmap/decorators";
+ * const { Module } = createDecorators<Commands>();
+ * @Module("teacher")
+ * class Teachers {
+ *   add({ name }: { name: string }) {
+ *     return { id: 1, name };
+ *   }
+ * }
+ * const remove = scan(bus, [Teachers]);
+ * ```
+ */
+export function scan<Commands, Events, Context>(
+  bus: Bus<Commands, Events, Context>,
+  sources: readonly unknown[],
+  { resolve = (Class) => new Class(), lifetime = "singleton" }: ScanOptions<NoInfer<Context>> = {},
+): Remove {
+  check(Array.isArray(sources), "scan", "needs an array of classes, instances or imported files");
+  check(
+    lifetime === "singleton" || lifetime === "call",
+    "scan",
+    'needs lifetime to be "singleton" or "call"',
+  );
+  checkOptionalFunction("scan", "resolve", resolve);
+
+  const claims = findServices(sources).flatMap((service) => {
+    const handler = handlersFor(service, resolve as unknown as Resolve, lifetime);
+    return [...moduleClaims(service, handler), ...commandClaims(service, handler)];
+  });
+
+  const held = claimsByBus.get(bus) ?? new Set();
+  claimsByBus.set(bus, held);
+  const removers: Remove[] = [];
+  const undo = (): void => {
+    for (const remove of removers) remove();
+    for (const claim of claims) held.delete(claim);
+  };
+
+  for (const claim of claims) {
+    try {
+      removers.push(claim.register(bus as unknown as UntypedBus));
+      held.add(claim);
+    } catch (error) {
+      const thrown = isBusError(error, "DUPLICATE_HANDLER")
+        ? nameBothClasses(error.command, claim, held)
+        : error;
+      undo();
+      throw thrown;
+    }
+  }
+  return toRemove(undo);
+}
