@@ -1,0 +1,86 @@
+import { untilAborted } from "../core/abort.js";
+import type { UntypedBus } from "../core/create-bus.js";
+import { BusError } from "../errors/bus-error.js";
+import { checkOptionalFunction } from "../errors/options.js";
+import { check, errorAbout } from "../errors/raise.js";
+import { isSchema, parse } from "../schema/standard-schema.js";
+import type { Bus } from "../types/bus.js";
+import { createDirectory } from "./directory.js";
+import { readGuards } from "./exposure.js";
+import { replyWith, safeReply } from "./replies.js";
+import type { DispatchOptions, Gateway, GatewayOptions, Reply } from "./types.js";
+
+const isKey = (key: unknown): boolean => typeof key === "string" || typeof key === "number";
+
+function readRequest(request: unknown): { name: string; payload: unknown } | undefined {
+  try {
+    const { name, module, command, payload } = request as Record<string, unknown>;
+    const joined = isKey(module) && isKey(command) ? `${module}.${command}` : undefined;
+    const chosen = name ?? joined;
+    // Two different names would let a proxy check one while the other runs.
+    return typeof chosen === "string" && chosen === (joined ?? chosen)
+      ? { name: chosen, payload }
+      : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/**
+ * Makes the one door through which untrusted input reaches a bus.
+ *
+ * @example
+ * ```ts
+ * import { createGateway, unchecked } from "busmap/gateway";
+ * import { z } from "zod";
+ * const door = createGateway(bus, {
+ *   expose: { "student.add": z.object({ name: z.string() }), "student.list": unchecked },
+ *   aliases: { "1.1": "student.add" },
+ * });
+ * ```
+ */
+export function createGateway<Commands, Events, Context>(
+  bus: Bus<Commands, Events, Context>,
+  options: GatewayOptions<NoInfer<Commands>>,
+): Gateway<Context> {
+  const { expose, aliases = {}, ignoreCase = false, onError } = options ?? {};
+  const isTable = expose && typeof expose === "object" && !Array.isArray(expose);
+  check(isTable, "createGateway", "needs expose: an object of names and their schemas");
+  checkOptionalFunction("createGateway", "onError", onError);
+  const { locate, routes } = createDirectory(
+    bus as unknown as UntypedBus,
+    readGuards(expose),
+    new Map(Object.entries<string>(aliases)),
+    ignoreCase,
+  );
+
+  const dispatch = async (input: unknown, options?: DispatchOptions<Context>): Promise<Reply> => {
+    const request = readRequest(input);
+    if (!request) {
+      const message = "A request needs either a name as text, or a module and a command.";
+      return replyWith(new BusError("BAD_REQUEST", "", message));
+    }
+    const { context, signal, waitForHandler } = options ?? {};
+    const requested = request.name;
+    let name = requested;
+    try {
+      const destination = locate(requested);
+      if (!destination) throw errorAbout("NO_HANDLER", name, "is not exposed");
+      name = destination.name;
+      const { guard, invoke } = destination;
+      const payload = isSchema(guard)
+        ? await untilAborted(waitForHandler ? undefined : signal, () =>
+            parse(guard, request.payload, "payload", name),
+          )
+        : request.payload;
+      return {
+        ok: true,
+        value: await invoke(payload, { context, signal, "~wait": waitForHandler }),
+      };
+    } catch (thrown) {
+      return safeReply({ thrown, name, requested, signal }, onError);
+    }
+  };
+
+  return { dispatch, routes, refuse: (thrown, name) => safeReply({ thrown, name }, onError) };
+}

@@ -1,0 +1,11 @@
+export { createGateway } from "./create-gateway.js";
+export { unchecked } from "./exposure.js";
+export { remote } from "./remote.js";
+export type {
+  DispatchOptions,
+  Gateway,
+  GatewayOptions,
+  Reply,
+  ReplyError,
+  Transport,
+} from "./types.js";

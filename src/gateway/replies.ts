@@ -1,0 +1,47 @@
+import type { BusError } from "../errors/bus-error.js";
+import { errorAbout, toBusError } from "../errors/raise.js";
+import { type OnError, report } from "../errors/report.js";
+import type { Reply } from "./types.js";
+
+const ECHOED_LENGTH = 200;
+
+/** Codes whose own message may describe the inside of the process, and what is said instead. */
+const PUBLIC_PROBLEMS = new Map([
+  ["NO_HANDLER", "has no handler. Check the name"],
+  ["HANDLER_FAILED", "failed. See the server's log"],
+  ["INVALID_RESULT", "gave an invalid result. See the server's log"],
+  ["UNAVAILABLE", "is unavailable. Try again later"],
+  ["TIMEOUT", "timed out. Try again later"],
+  ["ABORTED", "was aborted"],
+]);
+
+/** Mistakes in the server's own code, which to a caller are plain failures. */
+const SERVER_FAULTS = ["INVALID_ARGUMENT", "DUPLICATE_HANDLER"];
+
+/** A reply that says all that the error says. */
+export function replyWith({ code, message, data }: BusError): Reply {
+  return { ok: false, error: { code, message, ...(data !== undefined && { data }) } };
+}
+
+export interface Failure {
+  readonly thrown: unknown;
+  /** The command that ran. */
+  readonly name: string;
+  /** What the caller asked for, which is all that a generic message repeats. */
+  readonly requested?: string;
+  readonly signal?: AbortSignal | undefined;
+}
+
+/** A reply that is safe to send. What it hides of a real failure goes to `onError`. */
+export function safeReply(
+  { thrown, name, requested = name, signal }: Failure,
+  onError: OnError | undefined,
+): Reply {
+  // Node's own APIs wrap a signal's reason in an AbortError.
+  const isAbort = signal?.aborted && (thrown as Error | undefined)?.cause === signal.reason;
+  const error = toBusError(isAbort ? signal.reason : thrown, name, signal);
+  const code = SERVER_FAULTS.includes(error.code) ? "HANDLER_FAILED" : error.code;
+  if (code === "HANDLER_FAILED" || code === "INVALID_RESULT") report(onError, thrown, name);
+  const problem = PUBLIC_PROBLEMS.get(code);
+  return replyWith(problem ? errorAbout(code, requested.slice(0, ECHOED_LENGTH), problem) : error);
+}

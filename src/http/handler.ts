@@ -1,0 +1,95 @@
+import { checkCount, checkOptionalFunction } from "../errors/options.js";
+import { check, errorAbout } from "../errors/raise.js";
+import type { Gateway, Reply } from "../gateway/types.js";
+import type { ContextPatch } from "../types/sender.js";
+import type { Awaitable, None } from "../types/support.js";
+import { decodePayload } from "../wire/decode.js";
+import { encodeReply } from "../wire/encode.js";
+import { acceptsRich, type MediaType, mediaTypeOf } from "../wire/format.js";
+import { decodeSegment, lastSegment, mediaProblem, readBody } from "./read-request.js";
+import { statusOf, WRONG_MEDIA_TYPE, WRONG_METHOD } from "./status.js";
+
+/**
+ * The second argument of `createHttpHandler`.
+ *
+ * @example
+ * ```ts
+ * const small: import("busmap/http").HttpHandlerOptions = { maxBodyBytes: 64 * 1024 };
+ * ```
+ */
+export interface HttpHandlerOptions<Context = None> {
+  /** Gives the call's context. It runs before the body is read; throw a `Response` to refuse. */
+  readonly context?: ((request: Request) => Awaitable<ContextPatch<Context> | void>) | undefined;
+  /** 1 MiB by default. */
+  readonly maxBodyBytes?: number | undefined;
+}
+
+/** Not `instanceof`: Node adapters replace the global `Response`, so two classes may be in use. */
+function isResponse(value: unknown): value is Response {
+  const response = value as Response | undefined;
+  return typeof response?.status === "number" && typeof response.arrayBuffer === "function";
+}
+
+/**
+ * Serves a gateway as a Fetch-standard handler: `POST <any base>/module.command` with a JSON body.
+ *
+ * @example
+ * ```ts
+ * import { serve } from "@hono/node-server";
+ * import { createHttpHandler } from "busmap/http";
+ * serve({ fetch: createHttpHandler(gateway), hostname: "127.0.0.1", port: 3000 });
+ * ```
+ */
+export function createHttpHandler<Context>(
+  gateway: Gateway<Context>,
+  { context, maxBodyBytes = 1024 * 1024 }: HttpHandlerOptions<NoInfer<Context>> = {},
+): (request: Request) => Promise<Response> {
+  check(
+    typeof gateway?.dispatch === "function",
+    "createHttpHandler",
+    "needs a gateway from createGateway",
+  );
+  checkOptionalFunction("createHttpHandler", "context", context);
+  checkCount("createHttpHandler", "maxBodyBytes", maxBodyBytes);
+
+  return async (request) => {
+    const { headers, method, signal } = request;
+    const segment = lastSegment(request.url);
+    const decoded = decodeSegment(segment);
+    const name = decoded ?? segment;
+
+    const respond = (outcome: Reply, status?: number): Response => {
+      const { reply, type, text } = encodeReply(
+        gateway,
+        name,
+        outcome,
+        acceptsRich(headers.get("accept")),
+      );
+      return new Response(text, {
+        status: status ?? statusOf(reply),
+        headers: {
+          "content-type": type,
+          "x-content-type-options": "nosniff",
+          ...(status === WRONG_METHOD && { allow: "POST" }),
+        },
+      });
+    };
+    const badRequest = (problem: string, status?: number): Response =>
+      respond(gateway.refuse(errorAbout("BAD_REQUEST", name, problem), name), status);
+
+    if (method !== "POST") return badRequest(`was sent with ${method}. Use POST`, WRONG_METHOD);
+    const problem = mediaProblem(headers);
+    if (problem) return badRequest(problem, WRONG_MEDIA_TYPE);
+    if (decoded === undefined) return badRequest("is not valid percent-encoded UTF-8");
+
+    try {
+      const patch = (await context?.(request)) as ContextPatch<Context> | undefined;
+      const body = await readBody(name, request, maxBodyBytes);
+      const type = mediaTypeOf(headers.get("content-type")) as MediaType;
+      const payload = decodePayload(name, body, type, maxBodyBytes);
+      return respond(await gateway.dispatch({ name, payload }, { context: patch, signal }));
+    } catch (error) {
+      return isResponse(error) ? error : respond(gateway.refuse(error, name));
+    }
+  };
+}

@@ -1,0 +1,15 @@
+import type { BusError } from "../errors/bus-error.js";
+import { errorAbout } from "../errors/raise.js";
+import { MAX_DEPTH } from "./format.js";
+
+export function tooDeep(name: string): BusError {
+  return errorAbout("TOO_LARGE", name, `holds a value nested over ${MAX_DEPTH} deep. Flatten it`);
+}
+
+export function badBody(name: string, problem: string): BusError {
+  return errorAbout("BAD_REQUEST", name, `has a body that ${problem}`);
+}
+
+export function protoKey(name: string): BusError {
+  return badBody(name, "holds a __proto__ key. Rename it");
+}
