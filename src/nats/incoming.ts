@@ -1,0 +1,48 @@
+import type { NatsConnection } from "@nats-io/nats-core";
+import type { DispatchOptions, Gateway, Reply } from "../gateway/types.js";
+import type { ContextPatch } from "../types/sender.js";
+import type { Awaitable } from "../types/support.js";
+import { header, type Message, payloadOf } from "./messages.js";
+
+/**
+ * What a `context` function is told about a NATS message.
+ *
+ * @example
+ * ```ts
+ * const context = ({ headers }: import("busmap/nats").IncomingMessage) => ({
+ *   user: headers.get("user") ?? "guest",
+ * });
+ * ```
+ */
+export interface IncomingMessage {
+  readonly name: string;
+  /** Read in any letter case, like those of a `Request`. */
+  readonly headers: { get(name: string): string | null };
+}
+
+export type ContextSource<Context> = (
+  message: IncomingMessage,
+) => Awaitable<ContextPatch<Context> | void>;
+
+export interface Receiver<Context> {
+  readonly gateway: Gateway<Context>;
+  readonly connection: NatsConnection;
+  readonly context: ContextSource<Context> | undefined;
+}
+
+/** Takes a message through the gateway. It never rejects. */
+export async function dispatchMessage<Context>(
+  { gateway, connection, context }: Receiver<Context>,
+  name: string,
+  message: Message,
+  signal?: AbortSignal,
+): Promise<Reply> {
+  try {
+    const patch =
+      context && (await context({ name, headers: { get: (key) => header(message, key) ?? null } }));
+    const options = { context: patch, signal, waitForHandler: true } as DispatchOptions<Context>;
+    return await gateway.dispatch({ name, payload: payloadOf(name, message, connection) }, options);
+  } catch (error) {
+    return gateway.refuse(error, name);
+  }
+}

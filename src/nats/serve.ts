@@ -1,0 +1,203 @@
+import type { Msg, NatsConnection } from "@nats-io/nats-core";
+import { checkCount, checkOptionalFunction, LONGEST_TIMER } from "../errors/options.js";
+import { check, errorAbout } from "../errors/raise.js";
+import { replyWith } from "../gateway/replies.js";
+import type { Gateway, Reply } from "../gateway/types.js";
+import type { None } from "../types/support.js";
+import { encodeReply } from "../wire/encode.js";
+import { acceptsRich } from "../wire/format.js";
+import { type Closable, closable, drain, whileConnected } from "./closable.js";
+import { type ContextSource, dispatchMessage } from "./incoming.js";
+import {
+  ACCEPT,
+  CALL_ID,
+  CONTENT_TYPE,
+  checkConnection,
+  contentType,
+  header,
+  type Message,
+  maxPayload,
+  publishOptions,
+  TIMEOUT,
+  toHeaders,
+  toMessage,
+} from "./messages.js";
+import { createPool } from "./pool.js";
+import { checkSubject, checkSubjectName, DEFAULT_PREFIX } from "./subjects.js";
+
+/**
+ * The last argument of `serveNats`.
+ *
+ * @example
+ * ```ts
+ * const options: import("busmap/nats").ServeOptions = { prefix: "school", concurrency: 20 };
+ * ```
+ */
+export interface ServeOptions<Context = None> {
+  /** What subjects start with; `"busmap"` by default. */
+  readonly prefix?: string | undefined;
+  /** The queue group in which replicas share the load; `"busmap"` by default. */
+  readonly queue?: string | undefined;
+  /** How many calls run at once; 100 by default. */
+  readonly concurrency?: number | undefined;
+  /** How many more may wait, beyond which callers get `UNAVAILABLE`; 1,000 by default. */
+  readonly backlog?: number | undefined;
+  /** Gives the call's context from its headers. A throw refuses the call. */
+  readonly context?: ContextSource<Context> | undefined;
+}
+
+/** One subject for each route, so that services which share a prefix never take each other's calls. */
+function subjectsOf(routes: readonly string[]): string[] {
+  const modules = routes.filter((route) => route.endsWith(".*"));
+  for (const pattern of modules) checkSubject(pattern.slice(0, -2), 1);
+  const names = routes.filter((route) => !modules.includes(`${route.split(".")[0]}.*`));
+  return [...modules, ...names.map(checkSubjectName)];
+}
+
+function replyMessage(
+  gateway: Pick<Gateway, "refuse">,
+  name: string,
+  reply: Reply,
+  rich: boolean,
+  limit: number,
+): Message {
+  const encoded = encodeReply(gateway, name, reply, rich);
+  const type = contentType(encoded);
+  try {
+    return toMessage(
+      name,
+      "result",
+      encoded.text,
+      type ? toHeaders(name, { [CONTENT_TYPE]: type }) : undefined,
+      limit,
+    );
+  } catch (error) {
+    return toMessage(name, "result", JSON.stringify(gateway.refuse(error, name)), undefined, limit);
+  }
+}
+
+/**
+ * Serves what a gateway exposes, in a queue group. Register the handlers first.
+ *
+ * @example
+ * ```ts
+ * import { serveNats } from "busmap/nats";
+ * const server = await serveNats(gateway, connection, { concurrency: 50 });
+ * process.once("SIGTERM", () => server.close());
+ * ```
+ */
+export async function serveNats<Context>(
+  gateway: Gateway<Context>,
+  connection: NatsConnection,
+  options: ServeOptions<NoInfer<Context>> = {},
+): Promise<Closable> {
+  const {
+    prefix = DEFAULT_PREFIX,
+    queue = "busmap",
+    concurrency = 100,
+    backlog = 1000,
+    context,
+  } = options;
+  check(typeof gateway?.dispatch === "function", "serveNats", "needs a gateway from createGateway");
+  checkConnection("serveNats", connection);
+  checkSubject(prefix);
+  checkSubject(queue);
+  checkCount("serveNats", "concurrency", concurrency);
+  checkCount("serveNats", "backlog", backlog, 0);
+  checkOptionalFunction("serveNats", "context", context);
+  const subjects = subjectsOf(gateway.routes());
+  if (!subjects.length) {
+    gateway.refuse(
+      new Error("Nothing to serve: a pattern reaches only commands registered by name."),
+      "serveNats",
+    );
+  }
+
+  const receiver = { gateway, connection, context };
+  const pool = createPool(concurrency);
+  const cancellers = new Map<string, () => void>();
+
+  const respond = (message: Msg, name: string, reply: Reply, rich = false): void => {
+    try {
+      const answer = replyMessage(gateway, name, reply, rich, maxPayload(connection));
+      message.respond(answer.data, publishOptions(answer));
+    } catch (error) {
+      gateway.refuse(error, name);
+    }
+  };
+
+  const accept = (message: Msg, name: string): void => {
+    const rich = acceptsRich(header(message, ACCEPT));
+    const id = header(message, CALL_ID);
+    const timeout = Number(header(message, TIMEOUT));
+    const controller = new AbortController();
+
+    const finish = (reply: Reply): void => {
+      clearTimeout(timer);
+      if (id) cancellers.delete(id);
+      respond(message, name, reply, rich);
+    };
+    const abort = (code: string, problem: string): void => {
+      const reason = errorAbout(code, name, problem);
+      controller.abort(reason);
+      if (withdraw()) finish(replyWith(reason));
+    };
+    const timer =
+      timeout > 0
+        ? setTimeout(
+            abort,
+            Math.min(timeout, LONGEST_TIMER),
+            "TIMEOUT",
+            "passed its caller's deadline",
+          )
+        : undefined;
+    if (id) cancellers.set(id, () => abort("ABORTED", "was aborted by its caller"));
+    const withdraw = pool.add(async () =>
+      finish(await dispatchMessage(receiver, name, message, controller.signal)),
+    );
+  };
+
+  const receive = (message: Msg): void => {
+    const name = message.subject.slice(prefix.length + 1);
+    if (pool.running() === concurrency && pool.waiting() >= backlog) {
+      respond(
+        message,
+        name,
+        replyWith(errorAbout("UNAVAILABLE", name, "found its server overloaded. Try again later")),
+      );
+      return;
+    }
+    try {
+      accept(message, name);
+    } catch {
+      // The client parses headers on first use, and throws on malformed ones.
+      respond(message, name, replyWith(errorAbout("BAD_REQUEST", name, "has malformed headers")));
+    }
+  };
+
+  const subscriptions = subjects.map((subject) =>
+    connection.subscribe(`${prefix}.${subject}`, {
+      queue,
+      callback: (error, message) =>
+        void (error ? gateway.refuse(error, subject) : receive(message)),
+    }),
+  );
+  // Outside the queue group: only the replica that holds a call can cancel it.
+  const cancellations = [...new Set(subjects.map((subject) => subject.split(".")[0]))].map(
+    (module) =>
+      connection.subscribe(`${prefix}.cancel.${module}.*`, {
+        callback: (error, message) =>
+          void (error
+            ? gateway.refuse(error, `${module}.*`)
+            : cancellers.get(message.string())?.()),
+      }),
+  );
+  await connection.flush();
+
+  return closable(async () => {
+    await drain(connection, subscriptions);
+    await pool.downTo(0);
+    for (const subscription of cancellations) subscription.unsubscribe();
+    await whileConnected(connection, connection.flush());
+  });
+}
