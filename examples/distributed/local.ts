@@ -1,0 +1,4 @@
+import { enrol } from "./call-sites.js";
+import { bus } from "./service.js";
+
+await enrol(bus);
