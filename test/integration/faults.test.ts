@@ -1,0 +1,139 @@
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { createQueue } from "busmap/nats";
+import { beforeEach, expect, it, onTestFinished, vi } from "vitest";
+import { eventually } from "../call-sites.js";
+import { startTypeScript } from "../processes.js";
+import { clientOf, codeOf, natsForTest, range } from "./support.js";
+
+let nats;
+let connection;
+let journal;
+
+beforeEach(async () => {
+  nats = await natsForTest();
+  connection = await nats.open();
+  const folder = mkdtempSync(join(tmpdir(), "busmap-journal-"));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  journal = join(folder, "journal");
+  writeFileSync(journal, "");
+});
+
+async function startChild(settings) {
+  const SETTINGS = JSON.stringify({ url: nats.url, journal, ...settings });
+  const child = await startTypeScript("test/integration/child.ts", { SETTINGS });
+  onTestFinished(() => child.stop());
+  return child;
+}
+
+const logged = (word) =>
+  [...readFileSync(journal, "utf8").matchAll(new RegExp(`^${word} (\\d+)$`, "gm"))].map(([, n]) =>
+    Number(n),
+  );
+
+async function killWorkerInMidCommand(settings) {
+  const queue = await createQueue(connection, settings);
+  await queue.enqueue("job.run", 7);
+  const doomed = await startChild({ queue: settings, hang: true });
+  await eventually(() => expect(logged("start")).toEqual([7]));
+  await doomed.stop("SIGKILL");
+  await startChild({ queue: settings });
+  return queue;
+}
+
+it("another worker runs the command of one that was killed", async () => {
+  const queue = await killWorkerInMidCommand({ name: "jobs", ackWait: 500 });
+  await eventually(() => expect(logged("done")).toEqual([7]));
+  expect(await queue.deadLetters.list()).toEqual([]);
+});
+
+it("a command whose worker died on its last attempt becomes a dead letter", async () => {
+  const { deadLetters } = await killWorkerInMidCommand({ name: "jobs", ackWait: 500, attempts: 1 });
+  const letter = {
+    payload: 7,
+    attempts: 1,
+    error: { message: expect.stringContaining("worker died") },
+  };
+  await eventually(async () => expect(await deadLetters.list()).toMatchObject([letter]));
+  expect(logged("start")).toEqual([7]);
+  await deadLetters.replay(1);
+  await eventually(() => expect(logged("done")).toEqual([7]));
+});
+
+it("loses none of 10,000 acknowledged commands through killed workers and restarted servers", async () => {
+  const settings = { name: "jobs", ackWait: 1000, attempts: 20 };
+  const queue = await createQueue(connection, settings);
+  const [first, second] = await Promise.all([
+    startChild({ queue: settings }),
+    startChild({ queue: settings }),
+  ]);
+  const restart = (signal) => nats.kill(signal).then(nats.start);
+
+  const faults = [];
+  const faultAt = new Map([
+    [2000, () => first.stop("SIGKILL").then(() => startChild({ queue: settings }))],
+    [5000, () => restart("SIGKILL")],
+  ]);
+  let next = 0;
+  const acknowledged = new Set();
+  async function produce() {
+    while (next < 10_000) {
+      const n = next++;
+      faults.push(faultAt.get(n)?.());
+      // A caller that is told UNAVAILABLE tries again under the same id.
+      for (let tries = 0; !acknowledged.has(n); tries++) {
+        await queue.enqueue("job.run", n, { id: `${n}` }).then(
+          () => acknowledged.add(n),
+          (error) => expect([error.code, tries < 100]).toEqual(["UNAVAILABLE", true]),
+        );
+      }
+    }
+  }
+  await Promise.all(range(50).map(produce));
+  await Promise.all(faults);
+  await second.stop("SIGKILL");
+  expect(new Set(logged("done")).size, "work is still queued at the restart").toBeLessThan(10_000);
+  await restart("SIGTERM");
+
+  await vi.waitFor(() => expect(new Set(logged("done")).size).toBe(10_000), {
+    timeout: 90_000,
+    interval: 250,
+  });
+  expect(acknowledged.size).toBe(10_000);
+  expect(await queue.deadLetters.list()).toEqual([]);
+});
+
+it("fails no call while replicas are rolled under load", async () => {
+  const replicas = await Promise.all([startChild({ journal: "" }), startChild({ journal: "" })]);
+  const client = clientOf(connection);
+  const answers = new Set();
+  let rolling = true;
+  const callers = range(20).map(async () => {
+    for (let calls = 0; rolling && calls < 50_000; calls++) {
+      const outcome = await client.trySend("job.run");
+      answers.add(outcome.ok ? outcome.value : outcome.error.code);
+    }
+  });
+  for (const old of [...replicas]) {
+    replicas.push(await startChild({ journal: "" }));
+    expect(await old.stop("SIGTERM")).toEqual([0, null]);
+  }
+  const pids = replicas.map(({ child }) => child.pid);
+  await eventually(() => expect(answers).toContain(pids.at(-1)));
+  rolling = false;
+  await Promise.all(callers);
+  expect(answers).toEqual(new Set(pids));
+});
+
+it.each([
+  ["replica", (replica) => replica.stop("SIGKILL")],
+  ["server", () => nats.kill()],
+])("leaves no caller hanging when the %s is killed", async (_, kill) => {
+  const replica = await startChild({ hang: true });
+  const client = clientOf(connection, { timeout: 1500 });
+  const calls = range(10).map((n) => client.trySend("job.run", n).then(codeOf));
+  await eventually(() => expect(logged("start")).toHaveLength(10));
+  await kill(replica);
+  expect(await Promise.all(calls)).toEqual(Array(10).fill("TIMEOUT"));
+});

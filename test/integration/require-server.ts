@@ -1,0 +1,5 @@
+import { findNatsServer } from "./nats-server.js";
+
+export function setup() {
+  findNatsServer();
+}

@@ -1,0 +1,40 @@
+import { connect } from "@nats-io/transport-node";
+import { createBus } from "busmap";
+import { createGateway, remote, unchecked } from "busmap/gateway";
+import { natsTransport } from "busmap/nats";
+import { onTestFinished, vi } from "vitest";
+import { startNats } from "./nats-server.js";
+
+/** A server for one test, and a way to connect to it. All of it ends with the test. */
+export async function natsForTest(config) {
+  const server = await startNats(config);
+  const connections = [];
+  onTestFinished(async () => {
+    await Promise.all(connections.map((connection) => connection.close()));
+    await server.stop();
+  });
+  const open = async () => {
+    const connection = await connect({
+      servers: server.url,
+      maxReconnectAttempts: -1,
+      reconnectTimeWait: 50,
+    });
+    connections.push(connection);
+    return connection;
+  };
+  return { ...server, open };
+}
+
+export function clientOf(connection, options) {
+  const client = createBus();
+  client.fallback("*", remote(natsTransport(connection, options)));
+  return client;
+}
+
+export function gatewayOf(handlers, expose = { "*": unchecked }) {
+  const onError = vi.fn();
+  return { ...createGateway(createBus({ handlers }), { expose, onError }), onError };
+}
+
+export const codeOf = (outcome) => (outcome.ok ? "ok" : outcome.error.code);
+export const range = (length) => Array.from({ length }, (_, index) => index);
