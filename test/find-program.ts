@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
 
 /** The program that a setting names, or else the one on PATH or where Debian puts servers. */
-export function findProgram(name, setting) {
+export function findProgram(name: string, setting: string): string {
   const folders = [...(process.env.PATH ?? "").split(delimiter), "/usr/sbin"];
   const named = process.env[setting];
   const found = (named ? [named] : folders.map((folder) => join(folder, name))).find(existsSync);

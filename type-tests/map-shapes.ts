@@ -142,3 +142,11 @@ expectTypeOf(create<Mixed, None>().send("a.one")).toEqualTypeOf<Promise<1>>();
 create<{ ping: string }, None>();
 // @ts-expect-error for events too
 create<None, { ping: string }>();
+
+// Open names need at least the dot.
+const jobs = createBus<Record<`job.${string}`, { payload: number; result: string }>>();
+expectTypeOf(jobs.send("job.anything", 1)).toEqualTypeOf<Promise<string>>();
+// @ts-expect-error another module
+jobs.send("task.anything", 1);
+// @ts-expect-error a string index cannot tell a module from a command
+createBus<Record<string, { result: string }>>();

@@ -108,8 +108,8 @@ bus.fallback(
   "*",
   remote(natsTransport(connection, { headers: (call) => ({ tenant: call.context.tenant }) })),
 );
-// @ts-expect-error a header may be absent
 export const serveOptions: ServeOptions<Context> = {
+  // @ts-expect-error a header may be absent
   context: ({ headers }) => ({ user: headers.get("user") }),
 };
 // @ts-expect-error milliseconds are a number

@@ -193,3 +193,22 @@ export type UnknownNames = [
   // @ts-expect-error unknown name
   Invoker<Commands, "pay.cash">,
 ];
+
+// Arguments can be forwarded for a fixed name too, and are still checked.
+export const addAny = (...args: SendArgs<Commands, "student.add">) =>
+  bus.send("student.add", ...args);
+export const listAny = (...args: SendArgs<Commands, "student.list", Context>) =>
+  full.collect("student.list", ...args);
+// @ts-expect-error another command's arguments
+export const crossed = (...args: SendArgs<Commands, "student.list">) =>
+  bus.send("student.add", ...args);
+// @ts-expect-error any arguments at all
+export const wild = (...args: unknown[]) => bus.send("student.add", ...args);
+export const unrelated = <A extends CommandName<Commands>, B extends CommandName<Commands>>(
+  name: A,
+  ...args: SendArgs<Commands, B>
+) =>
+  // @ts-expect-error the arguments belong to another name
+  bus.send(name, ...args);
+// @ts-expect-error the name may need a payload
+export const bare = <Name extends CommandName<Commands>>(name: Name) => bus.send(name);

@@ -21,7 +21,14 @@ import type {
   OneOf,
   Pattern,
 } from "./names.js";
-import type { ArgsOf, InvokerOf, NameAlone, Sender } from "./sender.js";
+import type {
+  InvokerOf,
+  NameBefore,
+  PayloadFor,
+  RestAfter,
+  Sender,
+  SendOptions,
+} from "./sender.js";
 import type { AfterError, None, Remove } from "./support.js";
 
 /**
@@ -127,14 +134,16 @@ export interface Bus<in out Commands, in out Events = None, in out Context = Non
     ? InvokerOf<Commands, NamesIn<Commands, Module>, Context> | undefined
     : AfterError;
 
-  /** Runs every conditional or shared handler that accepts a command with no payload. */
-  collect<Name extends string>(
-    name: NameAlone<Commands, Name>,
-  ): Promise<ResultOf<Commands, Name>[]>;
   /** Runs every conditional or shared handler that accepts, concurrently, in priority order. */
   collect<Name extends string>(
     name: OneOf<Name, CommandName<Commands>>,
-    ...args: ArgsOf<Commands, Name, Context>
+    payload: PayloadFor<Commands, Name>,
+    options?: SendOptions<Context>,
+  ): Promise<ResultOf<Commands, Name>[]>;
+  /** Collects for a command that needs no payload, or with forwarded `SendArgs`. */
+  collect<Name extends string, Args extends unknown[] = []>(
+    name: NameBefore<Commands, Name, Context, Args>,
+    ...args: RestAfter<Commands, Name, Context, Args>
   ): Promise<ResultOf<Commands, Name>[]>;
 
   /** Whether a handler is registered for a name. A fallback does not count. */

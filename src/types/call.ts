@@ -46,9 +46,16 @@ export interface CallInfo<Context = unknown> {
  * });
  * ```
  */
-export interface CommandCall<Commands, Name, Events, Context, Scope = Name>
-  extends Sender<Commands, Context>,
-    Emitter<Events> {
+export interface CommandCall<Commands, Name, Events, Context, Scope = Name> {
+  // Restated and not inherited, since base types are resolved anew for every command.
+  readonly "~commands"?: Required<Sender<Commands>>["~commands"];
+  readonly "~events"?: Required<Emitter<Events>>["~events"];
+  /** Runs another command with this call's context and signal. */
+  readonly send: Sender<Commands, Context>["send"];
+  /** Runs another command with this call's context and signal, and gives its outcome. */
+  readonly trySend: Sender<Commands, Context>["trySend"];
+  readonly emit: Emitter<Events>["emit"];
+  readonly publish: Emitter<Events>["publish"];
   readonly name: Name;
   readonly module: ModulePart<Name>;
   readonly command: MemberPart<Name>;

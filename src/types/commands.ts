@@ -1,5 +1,5 @@
 import type { At, CommandName } from "./names.js";
-import type { AcceptedByAll, AfterError, None, TakenByAll } from "./support.js";
+import type { AcceptedByAll, AfterError, TakenByAll } from "./support.js";
 
 interface UnknownEntry {
   payload: AfterError;
@@ -26,7 +26,7 @@ export type ResultOf<Commands, Name> = Name extends unknown
   : never;
 
 export type ErrorsOf<Commands, Name> = Name extends unknown
-  ? (EntryOf<Commands, Name> & { [absent: string]: None })["errors"]
+  ? (EntryOf<Commands, Name> & OrVoid)["errors"]
   : never;
 
 /**

@@ -1,4 +1,4 @@
-import type { At, EventName, NamesMatching, OneOf, Pattern } from "./names.js";
+import type { At, EventName, IsIn, NamesMatching, OneOf, Pattern } from "./names.js";
 import type { AfterError, CompileError, Remove, Signal, TakenByAll } from "./support.js";
 
 /** Unlike a command's entry, an event's may be `unknown`, `void` or a primitive. */
@@ -22,11 +22,8 @@ type EventForAll<Events, Name> = TakenByAll<
   Name extends unknown ? (value: EventOf<Events, Name>) => void : never
 >;
 
-type ArgsFor<Value> = undefined extends Value ? [payload?: Value] : [payload: Value];
-
-type EmitArgs<Events, Name> = [Name] extends [EventName<Events>]
-  ? ArgsFor<EventForAll<Events, Name>>
-  : [payload: never];
+type PayloadFor<Events, Name> =
+  IsIn<Name, EventName<Events>> extends true ? EventForAll<Events, Name> : never;
 
 type NameAlone<Events, Name extends string> = [Name] extends [EventName<Events>]
   ? undefined extends EventForAll<Events, Name>
@@ -54,7 +51,7 @@ export interface Emitter<Events> {
   /** Calls every listener, synchronously. Their failures go to `onError`. */
   emit<Name extends string>(
     name: OneOf<Name, EventName<Events>>,
-    ...args: EmitArgs<Events, Name>
+    payload: PayloadFor<Events, Name>,
   ): void;
 
   /** Starts every listener of an event that carries nothing, and waits for them all. */
@@ -62,7 +59,7 @@ export interface Emitter<Events> {
   /** Starts every listener and waits for all. Rejects with an `AggregateError` of the failures. */
   publish<Name extends string>(
     name: OneOf<Name, EventName<Events>>,
-    ...args: EmitArgs<Events, Name>
+    payload: PayloadFor<Events, Name>,
   ): Promise<void>;
 }
 

@@ -10,7 +10,7 @@ export type Inherited = Function;
  */
 export type At<Table, Name extends string> = (Table & { [key: string]: unknown })[Name];
 
-type FlatNames<TopKey> = TopKey extends `${string}.${string}` ? TopKey : never;
+export type FlatNames<TopKey> = TopKey extends `${string}.${string}` ? TopKey : never;
 
 export type NestedNames<Table, TopKey extends keyof Table = keyof Table> = TopKey extends unknown
   ? FlatNames<TopKey> extends never

@@ -41,12 +41,48 @@ export type SendArgs<Commands, Name extends CommandName<Commands>, Context = Non
   Context
 >;
 
-export type ArgsOf<Commands, Name, Context> = ArgsWith<Commands, Name, SendOptions<Context>>;
+type ArgsOf<Commands, Name, Context> = ArgsWith<Commands, Name, SendOptions<Context>>;
 
-export type ArgsWith<Commands, Name, Options> =
+type ArgsWith<Commands, Name, Options> =
   IsIn<Name, CommandName<Commands>> extends true
     ? ArgsFor<PayloadForAll<Commands, Name>, Options>
     : [payload: never, options?: Options];
+
+/** The payload parameter. */
+export type PayloadFor<Commands, Name> =
+  IsIn<Name, CommandName<Commands>> extends true ? PayloadForAll<Commands, Name> : never;
+
+/**
+ * `Forwarded` when `Args` is a spread `SendArgs`, and otherwise `Written`.
+ *
+ * A rest tuple adds a tenth to the check time of each call, so a call with a payload has an
+ * overload without one. The other overload takes a name alone, or forwarded arguments. It must not
+ * take as many arguments as the first, or a mistake would be reported against both.
+ */
+type IfForwarded<Commands, Name, Context, Args, Forwarded, Written> = [
+  Args,
+  [...ArgsWith<Commands, Name, never>],
+] extends [ArgsOf<Commands, Name, Context>, Args]
+  ? Forwarded
+  : Written;
+
+export type NameBefore<Commands, Name extends string, Context, Args> = IfForwarded<
+  Commands,
+  Name,
+  Context,
+  Args,
+  OneOf<Name, CommandName<Commands>>,
+  NameAlone<Commands, Name>
+>;
+
+export type RestAfter<Commands, Name, Context, Args extends unknown[]> = IfForwarded<
+  Commands,
+  Name,
+  Context,
+  Args,
+  Args,
+  []
+>;
 
 /**
  * One command as a function; what `invoker` and `find` give.
@@ -102,19 +138,27 @@ export interface Sender<Commands, Context = None> {
   /** Never set. The compiler ignores generic methods when it compares types, but not this. */
   readonly "~commands"?: Contract<Commands>;
 
-  /** Runs a command that needs no payload. Rejects with whatever its handler threw. */
-  send<Name extends string>(name: NameAlone<Commands, Name>): Promise<ResultOf<Commands, Name>>;
   /** Runs a command. Rejects with whatever its handler threw. */
   send<Name extends string>(
     name: OneOf<Name, CommandName<Commands>>,
-    ...args: ArgsOf<Commands, Name, Context>
+    payload: PayloadFor<Commands, Name>,
+    options?: SendOptions<Context>,
+  ): Promise<ResultOf<Commands, Name>>;
+  /** Runs a command that needs no payload, or with forwarded `SendArgs`. */
+  send<Name extends string, Args extends unknown[] = []>(
+    name: NameBefore<Commands, Name, Context, Args>,
+    ...args: RestAfter<Commands, Name, Context, Args>
   ): Promise<ResultOf<Commands, Name>>;
 
-  /** Runs a command that needs no payload, and gives its outcome. Never rejects. */
-  trySend<Name extends string>(name: NameAlone<Commands, Name>): Promise<OutcomeOf<Commands, Name>>;
   /** Runs a command, and gives its outcome. Never rejects. */
   trySend<Name extends string>(
     name: OneOf<Name, CommandName<Commands>>,
-    ...args: ArgsOf<Commands, Name, Context>
+    payload: PayloadFor<Commands, Name>,
+    options?: SendOptions<Context>,
+  ): Promise<OutcomeOf<Commands, Name>>;
+  /** Gives the outcome of a command that needs no payload, or with forwarded `SendArgs`. */
+  trySend<Name extends string, Args extends unknown[] = []>(
+    name: NameBefore<Commands, Name, Context, Args>,
+    ...args: RestAfter<Commands, Name, Context, Args>
   ): Promise<OutcomeOf<Commands, Name>>;
 }

@@ -1,5 +1,5 @@
 import type { ErrorCode } from "../errors/codes.js";
-import type { Inherited, Key, NestedNames } from "./names.js";
+import type { FlatNames, Inherited, Key, NestedNames } from "./names.js";
 import type { CompileError } from "./support.js";
 
 // An editor runs these checks after each keystroke, so a well-formed key takes the shortest path.
@@ -73,9 +73,11 @@ type KeyProblem<
       : never
   : ModuleProblem<Kind, TopKey & Key, Table[TopKey]>;
 
-type Problems<Kind, Table> =
-  | KeyProblem<Kind, Table>
-  | `${keyof Table & NestedNames<Table>} is declared twice: flat, and inside its module`;
+type Problems<Kind, Table> = string extends keyof Table
+  ? "a map cannot have a string index: name its modules"
+  :
+      | KeyProblem<Kind, Table>
+      | `${FlatNames<keyof Table> & NestedNames<Table>} is declared twice: flat, and inside its module`;
 
 type Refusing<Problem> = [Problem] extends [never] ? unknown : CompileError<Problem>;
 

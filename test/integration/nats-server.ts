@@ -1,9 +1,10 @@
-import { spawn } from "node:child_process";
+import { type ChildProcessByStdio, spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
+import type { Readable } from "node:stream";
 import { findProgram } from "../find-program.js";
 
 export const findNatsServer = () => findProgram("nats-server", "NATS_SERVER");
@@ -13,8 +14,8 @@ export async function startNats(config = "") {
   const folder = mkdtempSync(join(tmpdir(), "busmap-nats-"));
   writeFileSync(join(folder, "nats.conf"), config);
   let port = "-1";
-  let child;
-  let exited;
+  let child: ChildProcessByStdio<null, null, Readable>;
+  let exited: Promise<unknown>;
 
   async function start() {
     const args = [
@@ -31,7 +32,7 @@ export async function startNats(config = "") {
     child = spawn(findNatsServer(), args, { stdio: ["ignore", "ignore", "pipe"] });
     exited = once(child, "exit");
     let log = "";
-    await new Promise((resolve, reject) => {
+    await new Promise<void>((resolve, reject) => {
       exited.then(() => reject(new Error(`nats-server ended:\n${log}`)), reject);
       createInterface(child.stderr).on("line", (line) => {
         log += `${line}\n`;
@@ -41,7 +42,7 @@ export async function startNats(config = "") {
     });
   }
 
-  async function kill(signal = "SIGKILL") {
+  async function kill(signal: NodeJS.Signals = "SIGKILL") {
     child.kill(signal);
     await exited;
   }

@@ -1,6 +1,6 @@
 import type { Gateway, ReplyError } from "../../gateway/types.js";
 import type { CommandName, OneOf } from "../../types/names.js";
-import type { ArgsWith, NameAlone } from "../../types/sender.js";
+import type { NameAlone, PayloadFor } from "../../types/sender.js";
 import type { None } from "../../types/support.js";
 import type { HeaderValues } from "../../wire/headers.js";
 import type { Closable } from "../closable.js";
@@ -132,7 +132,8 @@ export interface Queue<in out Commands> {
   /** Stores a command, and resolves once JetStream has it. */
   enqueue<Name extends string>(
     name: OneOf<Name, CommandName<Commands>>,
-    ...args: ArgsWith<Commands, Name, EnqueueOptions>
+    payload: PayloadFor<Commands, Name>,
+    options?: EnqueueOptions,
   ): Promise<Enqueued>;
   /** Starts running queued commands through a gateway. */
   work<Context>(

@@ -1,0 +1,16 @@
+import { startNats } from "../../test/integration/nats-server.js";
+import { program, type Row, runRounds } from "../harness.js";
+
+export async function nats(): Promise<Row[]> {
+  const timeRequests = program("nats/time-requests.ts");
+  const server = await startNats();
+  try {
+    const trials = ["bare client, JSON", "busmap"].map((contestant) => ({
+      contestant,
+      measure: () => timeRequests(server.url, contestant),
+    }));
+    return runRounds(trials, 5, (name) => (name.includes("p99") ? "ms" : "a second"));
+  } finally {
+    await server.stop();
+  }
+}

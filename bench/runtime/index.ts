@@ -1,0 +1,34 @@
+import { program, type Row, runRounds, type Trial } from "../harness.js";
+
+const PEERS = ["moleculer", "tRPC"];
+
+/** The first contestant of each case is its baseline. */
+export function dispatch(): Row[] {
+  const timeOne = program("runtime/time-one.ts");
+  const trials = (name: string, kind: string, count: number, contestants: string[]): Trial[] =>
+    contestants.map((contestant) => ({
+      contestant,
+      measure: () => ({ [name]: timeOne(kind, contestant, `${count}`).ns ?? Number.NaN }),
+    }));
+  const listenerCases = (kind: string, contestants: string[]): Trial[] =>
+    [1, 5].flatMap((count) => trials(`${kind}, ${count} listener${count > 1 ? "s" : ""}`, kind, count, contestants));
+
+  return runRounds(
+    [
+      ...trials("send", "send", 0, [
+        "async function around a Map",
+        "the same with `return await`",
+        "busmap handle",
+        "busmap module",
+        "busmap handlers",
+        "@nestjs/cqrs",
+        ...PEERS,
+      ]),
+      ...trials("send, 3 middlewares", "send", 3, ["hand-unrolled chain", "busmap handle", ...PEERS]),
+      ...listenerCases("emit", ["nanoevents", "busmap", "eventemitter3"]),
+      ...listenerCases("publish", ["async loop", "busmap", "emittery"]),
+    ],
+    5,
+    () => "ns",
+  );
+}

@@ -1,0 +1,13 @@
+import { program, type Row, runRounds } from "../harness.js";
+import { type App, generate, writeApp } from "./generate.js";
+
+const APPS: App[] = ["trpc", "busmap nested handle", "busmap flat handle", "busmap nested module", "busmap nested handlers"];
+
+export function editor(): Row[] {
+  const timeEditor = program("types/time-editor.ts");
+  const trials = APPS.map((app) => {
+    const folder = writeApp(`${app} 1000`, generate(app, 1000));
+    return { contestant: app === "trpc" ? "tRPC" : app, measure: () => timeEditor(folder, app) };
+  });
+  return runRounds(trials, 3, () => "ms");
+}
