@@ -14,8 +14,7 @@ export interface Entry {
   readonly priority?: number | undefined;
 }
 
-/** `order` drops to 0 on removal, which a delivery in progress checks. */
-export type Stored<Kind> = Kind & { order: number; priority: number };
+type Stored<Kind> = Kind & { order: number; priority: number };
 
 export interface Registry<Kind, Compiled> {
   readonly byPattern: ReadonlyMap<string, ReadonlySet<Kind>>;
@@ -30,7 +29,7 @@ export function toRemove(undo: () => void): Remove {
 }
 
 export function createRegistry<Kind extends Entry, Compiled>(
-  compile: (entries: Stored<Kind>[], name: string) => Compiled,
+  compile: (entries: Kind[], name: string) => Compiled,
 ): Registry<Kind, Compiled> {
   const byPattern = new Map<string, Set<Stored<Kind>>>();
   const cache = new Map<string, Compiled>();
@@ -43,7 +42,6 @@ export function createRegistry<Kind extends Entry, Compiled>(
     const siblings = byPattern.get(entry.pattern);
     if (!siblings?.delete(entry)) return;
     if (!siblings.size) byPattern.delete(entry.pattern);
-    entry.order = 0;
     invalidate(entry.pattern);
   };
 

@@ -1,9 +1,9 @@
+import { rejectWithAll } from "./aggregate.js";
 import { accepts, CONDITIONAL, type CommandEntry, choose, MODULE_FALLBACK } from "./choose.js";
 import { checkName, isName, joinName } from "./names.js";
 import { attempt, createCall, dispatch, type Route, start, withMiddleware } from "./pipeline.js";
 import type { Routes } from "./routes.js";
 import type { Options, Send, Step } from "./runtime.js";
-import { settleAll } from "./settle.js";
 
 export type Invoke = (payload?: unknown, options?: Options) => Promise<unknown>;
 
@@ -26,15 +26,14 @@ function fallbacksOf({ handlers }: Route): CommandEntry[] {
 }
 
 function everyAccepting(route: Route): Step {
-  return (payload, call) =>
-    settleAll(
-      route.name,
-      route.handlers
-        .filter((handler) => handler.rank === CONDITIONAL && accepts(handler, call))
-        .map(({ run }) =>
-          start(withMiddleware(route, run as Step), createCall(route, payload, call)),
-        ),
-    );
+  return (payload, call) => {
+    const results = route.handlers
+      .filter((handler) => handler.rank === CONDITIONAL && accepts(handler, call))
+      .map(({ run }) =>
+        start(withMiddleware(route, run as Step), createCall(route, payload, call)),
+      );
+    return Promise.all(results).catch(() => rejectWithAll(route.name, results));
+  };
 }
 
 export function createSending({ host, refuse, registry }: Routes): Sending {
