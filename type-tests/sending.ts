@@ -199,8 +199,8 @@ export const addAny = (...args: SendArgs<Commands, "student.add">) =>
   bus.send("student.add", ...args);
 export const listAny = (...args: SendArgs<Commands, "student.list", Context>) =>
   full.collect("student.list", ...args);
-// @ts-expect-error another command's arguments
 export const crossed = (...args: SendArgs<Commands, "student.list">) =>
+  // @ts-expect-error another command's arguments
   bus.send("student.add", ...args);
 // @ts-expect-error any arguments at all
 export const wild = (...args: unknown[]) => bus.send("student.add", ...args);

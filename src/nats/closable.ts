@@ -25,6 +25,10 @@ export function closable(close: () => Promise<void>): Closable {
   };
 }
 
+export function isOpen(connection: NatsConnection): boolean {
+  return !connection.isClosed() && !connection.isDraining();
+}
+
 /** Waits for the server's answer, unless the connection is lost, when nothing is left to wait for. */
 export async function whileConnected(
   connection: NatsConnection,

@@ -13,8 +13,6 @@ export const CONTENT_TYPE = "Content-Type";
 export const ACCEPT = "Accept";
 /** Milliseconds that the caller will wait. It is relative, so clocks need not agree. */
 export const TIMEOUT = "Busmap-Timeout";
-/** Names a call in the message that cancels it. */
-export const CALL_ID = "Busmap-Call";
 
 const RESERVED = /^(busmap-|nats-|content-type$|accept$)/i;
 const DEFAULT_MAX_PAYLOAD = 1024 * 1024;

@@ -10,7 +10,6 @@ import { type Closable, closable, drain, whileConnected } from "./closable.js";
 import { type ContextSource, dispatchMessage } from "./incoming.js";
 import {
   ACCEPT,
-  CALL_ID,
   CONTENT_TYPE,
   checkConnection,
   contentType,
@@ -128,7 +127,8 @@ export async function serveNats<Context>(
 
   const accept = (message: Msg, name: string): void => {
     const rich = acceptsRich(header(message, ACCEPT));
-    const id = header(message, CALL_ID);
+    // A caller cancels a call by sending its reply subject.
+    const id = message.reply;
     const timeout = Number(header(message, TIMEOUT));
     const controller = new AbortController();
 

@@ -1,15 +1,16 @@
-import type { NatsConnection } from "@nats-io/nats-core";
+import type { Msg, MsgHdrs, NatsConnection } from "@nats-io/nats-core";
 import { onAbort } from "../core/abort.js";
 import { checkMilliseconds } from "../errors/options.js";
 import { errorAbout } from "../errors/raise.js";
-import type { Transport } from "../gateway/types.js";
+import type { Reply, Transport } from "../gateway/types.js";
 import { decodeReply } from "../wire/decode.js";
 import { encodePayload } from "../wire/encode.js";
 import { RICH } from "../wire/format.js";
 import { type HeaderSource, headersFor } from "../wire/headers.js";
+import { isOpen } from "./closable.js";
+import { inboxOf } from "./inbox.js";
 import {
   ACCEPT,
-  CALL_ID,
   CONTENT_TYPE,
   checkConnection,
   contentType,
@@ -38,18 +39,20 @@ export interface NatsTransportOptions<Context = unknown> {
   readonly headers?: HeaderSource<Context> | undefined;
 }
 
-/** By name and not by class, since the user's client may hold another copy of the NATS core. */
-function explain(name: string, cause: unknown, timeout: number): Error {
-  const error = cause as Error & { isNoResponders?: () => boolean };
-  if (error.name === "TimeoutError") {
-    return errorAbout("TIMEOUT", name, `got no reply in ${timeout} ms. It may still have run`, {
-      cause,
-    });
+const NO_RESPONDERS = 503;
+
+function readAnswer(name: string, answer: Msg): Reply {
+  if (answer.headers?.code === NO_RESPONDERS) {
+    throw errorAbout(
+      "UNAVAILABLE",
+      name,
+      "has no responder on NATS. Check that a server exposes it under this prefix",
+    );
   }
-  const problem = error.isNoResponders?.()
-    ? "has no responder on NATS. Check that a server exposes it under this prefix"
-    : "could not be completed over NATS. See the cause";
-  return errorAbout("UNAVAILABLE", name, problem, { cause });
+  const type = typeOf(answer);
+  const reply = type && decodeReply(answer.data, type);
+  if (!reply) throw errorAbout("UNAVAILABLE", name, "got an answer that is not a gateway's reply");
+  return reply;
 }
 
 /**
@@ -74,41 +77,49 @@ export function natsTransport<Context>(
   checkSubject(prefix);
   checkMilliseconds("natsTransport", "timeout", timeout);
 
-  const cancel = (name: string, id: string): void => {
-    try {
-      connection.publish(`${prefix}.cancel.${name}`, id);
-    } catch {
-      // The connection has closed. The server still ends the call at its deadline.
-    }
-  };
+  const request = (
+    name: string,
+    data: Uint8Array,
+    headers: MsgHdrs,
+    signal: AbortSignal | undefined,
+  ): Promise<Msg> =>
+    new Promise((resolve, reject) => {
+      signal?.throwIfAborted();
+      const ending =
+        <Value>(settle: (value: Value) => void) =>
+        (value: Value): void => {
+          clearTimeout(timer);
+          stopWatching?.();
+          inbox.forget(replySubject);
+          settle(value);
+        };
+      const fail = ending(reject);
+      const inbox = inboxOf(connection);
+      const replySubject = inbox.ask(
+        { subject: `${prefix}.${name}`, answer: ending(resolve), fail },
+        data,
+        headers,
+      );
+      const timer = setTimeout(
+        () =>
+          fail(errorAbout("TIMEOUT", name, `got no reply in ${timeout} ms. It may still have run`)),
+        timeout,
+      );
+      const stopWatching =
+        signal &&
+        onAbort(signal, () => {
+          fail(signal.reason);
+          // Without a connection, the server still ends the call at its deadline.
+          if (isOpen(connection)) connection.publish(`${prefix}.cancel.${name}`, replySubject);
+        });
+    });
 
   return async (call) => {
-    const { signal } = call;
     const name = checkSubjectName(call.name);
     const encoded = encodePayload(name, call.payload);
-    const users = source && (await headersFor(source, call));
-    const id = signal && crypto.randomUUID();
-    const own = {
-      [ACCEPT]: RICH,
-      [CONTENT_TYPE]: contentType(encoded),
-      [TIMEOUT]: `${timeout}`,
-      [CALL_ID]: id,
-    };
-    const headers = toHeaders(name, own, users);
+    const own = { [ACCEPT]: RICH, [CONTENT_TYPE]: contentType(encoded), [TIMEOUT]: `${timeout}` };
+    const headers = toHeaders(name, own, source && (await headersFor(source, call)));
     const { data } = toMessage(name, "payload", encoded.text, headers, maxPayload(connection));
-
-    signal?.throwIfAborted();
-    const stopWatching = signal && id ? onAbort(signal, () => cancel(name, id)) : undefined;
-    try {
-      const answer = await connection.request(`${prefix}.${name}`, data, { timeout, headers });
-      const type = typeOf(answer);
-      const reply = type && decodeReply(answer.data, type);
-      if (!reply) throw new Error("The answer is not a gateway's reply.");
-      return reply;
-    } catch (cause) {
-      throw explain(name, cause, timeout);
-    } finally {
-      stopWatching?.();
-    }
+    return readAnswer(name, await request(name, data, headers, call.signal));
   };
 }

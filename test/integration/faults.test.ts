@@ -1,11 +1,12 @@
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { jetstreamManager } from "@nats-io/jetstream";
 import { createQueue } from "busmap/nats";
 import { beforeEach, expect, it, onTestFinished, vi } from "vitest";
 import { eventually } from "../call-sites.js";
 import { startTypeScript } from "../processes.js";
-import { clientOf, codeOf, natsForTest, range } from "./support.js";
+import { clientOf, codeOf, freePort, gatewayOf, natsForTest, range } from "./support.js";
 
 let nats;
 let connection;
@@ -136,4 +137,30 @@ it.each([
   await eventually(() => expect(logged("start")).toHaveLength(10));
   await kill(replica);
   expect(await Promise.all(calls)).toEqual(Array(10).fill("TIMEOUT"));
+});
+
+it("keeps a replicated queue through the loss of a cluster's leader", async () => {
+  const ports = await Promise.all(range(3).map(freePort));
+  const routes = JSON.stringify(ports.map((port) => `nats://127.0.0.1:${port}`));
+  const nodes = await Promise.all(
+    ports.map((port, n) =>
+      natsForTest(
+        `server_name: n${n}\ncluster { name: test, listen: "127.0.0.1:${port}", routes: ${routes} }`,
+      ),
+    ),
+  );
+  const settings = { name: "jobs", replicas: 3 };
+  const patiently = (action) => vi.waitFor(action, { timeout: 60_000, interval: 250 });
+  const producer = await nodes[0].open();
+  const queue = await patiently(() => createQueue(producer, settings));
+  await Promise.all(range(100).map((n) => queue.enqueue("job.run", n)));
+
+  const { cluster } = await (await jetstreamManager(producer)).streams.info("busmap_jobs_work");
+  const [leader] = nodes.splice(Number(cluster.leader.slice(1)), 1);
+  await leader.kill();
+  const survivor = await nodes[0].open();
+  const done = new Set();
+  const gateway = gatewayOf({ job: { run: (n) => void done.add(n) } });
+  await patiently(async () => (await createQueue(survivor, settings)).work(gateway));
+  await patiently(() => expect(done.size).toBe(100));
 });

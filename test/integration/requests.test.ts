@@ -80,11 +80,11 @@ describe("with the module behind NATS", () => {
     await eventually(() => expect(service.waits[0].signal.reason?.code).toBe("TIMEOUT"));
   });
 
-  it("rejects pending calls when the connection closes", async () => {
+  it.each(["close", "drain"])("rejects pending calls at the connection's %s", async (end) => {
     client = clientOf(connection, { timeout: 600_000 });
     const calls = range(20).map(() => client.trySend("student.wait").then(codeOf));
     await started(20);
-    await connection.close();
+    await connection[end]();
     expect(
       new Set(await Promise.all([...calls, client.trySend("student.echo").then(codeOf)])),
     ).toEqual(new Set(["UNAVAILABLE"]));
@@ -222,6 +222,25 @@ it("headers carry the caller's identity into context", async () => {
       await clientOf(connection, { headers: { "Busmap-Timeout": "1" } }).trySend("student.echo"),
     ),
   ).toBe("INVALID_ARGUMENT");
+});
+
+it("keeps to an account's permissions, and fails at once outside them", async () => {
+  const permissions = 'publish: ["busmap.a.*", "own.>"], subscribe: ["busmap.>", "own.>"]';
+  const guarded = await natsForTest(
+    `authorization { users: [{ user: app, password: test, permissions: { ${permissions} } }] }`,
+  );
+  const open = (inboxPrefix) => guarded.open({ user: "app", pass: "test", inboxPrefix });
+  await serveNats(gatewayOf({ a: { b: () => 1 }, c: { d: () => 2 } }), await open());
+  const allowed = clientOf(await open("own"), { timeout: 600_000 });
+  const forbidden = {
+    code: "UNAVAILABLE",
+    cause: { message: expect.stringContaining("Permissions Violation") },
+  };
+  expect(await allowed.send("a.b")).toBe(1);
+  expect((await allowed.trySend("c.d")).error).toMatchObject(forbidden);
+  expect((await clientOf(await open(), { timeout: 600_000 }).trySend("a.b")).error).toMatchObject(
+    forbidden,
+  );
 });
 
 it("refuses nonsense options", async () => {

@@ -1,3 +1,5 @@
+import { once } from "node:events";
+import { createServer } from "node:net";
 import { connect } from "@nats-io/transport-node";
 import { createBus } from "busmap";
 import { createGateway, remote, unchecked } from "busmap/gateway";
@@ -13,11 +15,12 @@ export async function natsForTest(config) {
     await Promise.all(connections.map((connection) => connection.close()));
     await server.stop();
   });
-  const open = async () => {
+  const open = async (options) => {
     const connection = await connect({
       servers: server.url,
       maxReconnectAttempts: -1,
       reconnectTimeWait: 50,
+      ...options,
     });
     connections.push(connection);
     return connection;
@@ -38,3 +41,11 @@ export function gatewayOf(handlers, expose = { "*": unchecked }) {
 
 export const codeOf = (outcome) => (outcome.ok ? "ok" : outcome.error.code);
 export const range = (length) => Array.from({ length }, (_, index) => index);
+
+export async function freePort() {
+  const server = createServer().listen(0, "127.0.0.1");
+  await once(server, "listening");
+  const { port } = server.address();
+  await once(server.close(), "close");
+  return port;
+}

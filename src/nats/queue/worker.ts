@@ -3,7 +3,7 @@ import { checkCount, checkOptionalFunction } from "../../errors/options.js";
 import { check } from "../../errors/raise.js";
 import { backoff } from "../../errors/transient.js";
 import type { Gateway, Reply, ReplyError } from "../../gateway/types.js";
-import { type Closable, closable, whileConnected } from "../closable.js";
+import { type Closable, closable, isOpen, whileConnected } from "../closable.js";
 import { dispatchMessage } from "../incoming.js";
 import { maxPayload, publishOptions } from "../messages.js";
 import { createPool } from "../pool.js";
@@ -51,7 +51,6 @@ export async function startWorker<Context>(
   );
   const pool = createPool(concurrency);
   let closing = false;
-  const isConnected = (): boolean => !connection.isClosed() && !connection.isDraining();
 
   const run = async (name: string, message: JsMsg): Promise<Reply> => {
     try {
@@ -86,7 +85,7 @@ export async function startWorker<Context>(
 
   const handle = async (message: JsMsg): Promise<void> => {
     const name = message.subject.slice(work.subjectPrefix.length);
-    const keepAlive = setInterval(() => isConnected() && message.working(), ackWait / 3);
+    const keepAlive = setInterval(() => isOpen(connection) && message.working(), ackWait / 3);
     try {
       await settle(name, message);
     } catch (error) {
@@ -100,7 +99,7 @@ export async function startWorker<Context>(
   // It asks only for what it can start at once: a delivery that waited here would use up an
   // attempt if the worker died.
   const pull = async (): Promise<void> => {
-    while (!closing && isConnected()) {
+    while (!closing && isOpen(connection)) {
       try {
         const batch = await consumer.fetch({
           max_messages: concurrency - pool.running(),
@@ -108,7 +107,7 @@ export async function startWorker<Context>(
         });
         for await (const message of batch) pool.add(() => handle(message));
       } catch (error) {
-        if (!isConnected()) return;
+        if (!isOpen(connection)) return;
         gateway.refuse(error, queue);
         await new Promise((resolve) => setTimeout(resolve, PULL_MS));
       }
