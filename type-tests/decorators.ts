@@ -1,6 +1,13 @@
 // Compiled under standard decorators, and under experimentalDecorators.
 import { type Call, createBus, type Remove } from "busmap";
-import { createDecorators, type Decorators, type ScanOptions, scan } from "busmap/decorators";
+import {
+  type CommandMarker,
+  createDecorators,
+  type Decorators,
+  type ModuleMarker,
+  type ScanOptions,
+  scan,
+} from "busmap/decorators";
 import { expectTypeOf } from "expect-type";
 import {
   type Commands,
@@ -15,6 +22,13 @@ import {
 const decorators = createDecorators<Commands, Events, Context>();
 expectTypeOf(decorators).toEqualTypeOf<Decorators<Commands, Events, Context>>();
 const { Module, Command } = decorators;
+
+expectTypeOf(Module).toEqualTypeOf<ModuleMarker<Commands, Events, Context>>();
+expectTypeOf(Command).toEqualTypeOf<CommandMarker<Commands, Events, Context>>();
+// @ts-expect-error for another map
+export const otherModule: ModuleMarker<{ "a.b": { result: 1 } }> = Module;
+// @ts-expect-error for another map
+export const otherCommand: CommandMarker<{ "a.b": { result: 1 } }> = Command;
 
 type Group = Extract<Order, { type: "group" }>;
 

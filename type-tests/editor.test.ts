@@ -39,7 +39,7 @@ describe("hover", () => {
   it.each([
     [
       'bus.se¦nd("student.add", { name: "" })',
-      /\(name: "student.add", payload: \{ name: string; \}, .*\): Promise<Student>/,
+      /\(name: "student.add", payload: \{ name: string; \}, .*\) => Promise<Student>/,
     ],
     ['const ¦s = await bus.send("student.list")', /^const s: Student\[\]$/],
     ['const ¦o = await bus.trySend("student.add", { name: "" })', /value: Student;/],

@@ -1,5 +1,6 @@
 import {
   createBus,
+  type Emit,
   type Emitter,
   type EventName,
   type EventPayload,
@@ -7,6 +8,7 @@ import {
   iterate,
   type Listener,
   type ListenOptions,
+  type Publish,
   type Subscriber,
 } from "busmap";
 import { expectTypeOf } from "expect-type";
@@ -70,6 +72,12 @@ iterate(bus, "students.*");
 export const narrow: Emitter<Pick<Events, "app.ready">> = bus;
 // @ts-expect-error the bus lacks the event
 export const lacking: Emitter<{ "app.stopped": void }> = bus;
+export const emitSome: Emit<Pick<Events, "app.ready">> = bus.emit;
+export const publishSome: Publish<Pick<Events, "app.ready">> = bus.publish;
+// @ts-expect-error listeners would get too little
+export const emitLess: Emit<{ "student.added": { id: number } }> = bus.emit;
+// @ts-expect-error listeners would get too little
+export const publishLess: Publish<{ "student.added": { id: number } }> = bus.publish;
 export const subscriber: Subscriber<Events> = bus;
 // @ts-expect-error "*" would deliver events that this one does not know
 export const partial: Subscriber<Pick<Events, "student">> = bus;

@@ -9,6 +9,7 @@ import {
   type ReplyError,
   remote,
   type Transport,
+  type Unchecked,
   unchecked,
 } from "busmap/gateway";
 import {
@@ -62,6 +63,11 @@ if (!reply.ok) reply.error.cause;
 createGateway(bus, { expose: { "student.delete": Named } });
 // @ts-expect-error the schema fits one command of the module
 createGateway(bus, { expose: { "student.*": Named } });
+// @ts-expect-error nor does it fit every command of the bus
+createGateway(bus, { expose: { "*": Named } });
+createGateway(createBus<Pick<Commands, "pay">>(), {
+  expose: { "*": z.object({ cents: z.number() }) },
+});
 // @ts-expect-error unknown name
 createGateway(bus, { expose: { "student.expel": unchecked } });
 // @ts-expect-error an alias of an unknown name
@@ -70,6 +76,10 @@ createGateway(bus, { expose: {}, aliases: { "1.1": "student.expel" } });
 export const gatewayOptions: GatewayOptions<Commands> = { expose: { "student.list": true } };
 // @ts-expect-error wrong context
 export const dispatchOptions: DispatchOptions<Context> = { context: { user: 1 } };
+
+expectTypeOf(unchecked).toEqualTypeOf<Unchecked>();
+// @ts-expect-error skipping the check takes the word itself
+export const notUnchecked: Unchecked = {};
 
 // remote fits wherever a handler does.
 const transport: Transport = (call) => gateway.dispatch(call, { signal: call.signal });

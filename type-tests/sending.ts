@@ -14,9 +14,11 @@ import {
   type Pattern,
   type Payload,
   type Result,
+  type Send,
   type SendArgs,
   type Sender,
   type SendOptions,
+  type TrySend,
 } from "busmap";
 import { expectTypeOf } from "expect-type";
 import type { Commands, Context, Events, Payment, Receipt, Student, Teacher } from "./maps.js";
@@ -86,9 +88,7 @@ function forwardOnAnyMap<Map, Name extends CommandName<Map>>(
 ): Promise<Result<Map, Name>> {
   return sender.send(name, ...args);
 }
-expectTypeOf(forwardOnAnyMap<Commands, "student.list">(bus, "student.list")).toEqualTypeOf<
-  Promise<Student[]>
->();
+expectTypeOf(forwardOnAnyMap(bus, "student.list")).toEqualTypeOf<Promise<Student[]>>();
 
 // Detached methods keep their types.
 const { send } = bus;
@@ -170,6 +170,13 @@ type OtherErrors = { payload: { name: string }; result: Student; errors: { TAKEN
 export const misread: Sender<{ "student.add": OtherErrors }> = bus;
 // @ts-expect-error the sender would pass another context
 export const foreign: Sender<Pick<Commands, "pay">, { tenant: number }> = full;
+
+export const sendSome: Send<Pick<Commands, "student">> = full.send;
+export const trySome: TrySend<Pick<Commands, "student">> = full.trySend;
+// @ts-expect-error the bus lacks the command
+export const sendMore: Send<{ "student.expel": None }> = bus.send;
+// @ts-expect-error the bus lacks the command
+export const tryMore: TrySend<{ "student.expel": None }> = bus.trySend;
 
 // Helper types.
 expectTypeOf<CommandName<Pick<Commands, "student" | "teacher.add">>>().toEqualTypeOf<

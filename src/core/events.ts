@@ -1,5 +1,5 @@
 import { type OnError, report } from "../errors/report.js";
-import type { ListenOptions } from "../types/events.js";
+import type { ListenOptions } from "../types/subscriber.js";
 import type { Remove } from "../types/support.js";
 import { onAbort, untilAborted } from "./abort.js";
 import { rejectWithAll } from "./aggregate.js";

@@ -13,7 +13,8 @@ const { getPrototypeOf } = Object;
 
 /** The functions of a plain object, an instance or an imported file, bound to it. */
 export function discover(module: string, implementation: unknown): Discovered {
-  check(implementation && typeof implementation === "object", module, "needs an object");
+  const isObject = implementation && typeof implementation === "object";
+  check(isObject && !(implementation instanceof Promise), module, "needs an object or a loader");
   const members = implementation as Members;
   const isFile = members[Symbol.toStringTag] === "Module" || "__esModule" in members;
 

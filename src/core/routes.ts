@@ -43,8 +43,8 @@ export function createRoutes(context: object | undefined, { emit, publish }: Emi
   const names = (): string[] => [...byPattern.keys()].filter(has);
 
   const refuse: Step = (_, { name }) => {
-    const other = nearest(name, names());
-    const hint = other && other !== name ? `, or try "${other}"` : "";
+    const other = !has(name) && nearest(name, names());
+    const hint = other ? `, or try "${other}"` : "";
     throw errorAbout("NO_HANDLER", name, `has no handler that accepts it. Register one${hint}`);
   };
 

@@ -10,7 +10,7 @@ export interface Options {
   readonly "~wait"?: boolean | undefined;
 }
 
-export interface Changes extends Options {
+interface Changes extends Options {
   readonly payload?: unknown;
 }
 

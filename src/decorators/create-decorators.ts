@@ -1,57 +1,11 @@
 import { checkName, checkPattern, joinName } from "../core/names.js";
 import type { RegistrationOptions } from "../core/runtime.js";
 import { check } from "../errors/raise.js";
-import type { PayloadOf } from "../types/commands.js";
-import type {
-  CommandKey,
-  HandleOptions,
-  HandlerOf,
-  Implementation,
-  ModuleOptions,
-  Settled,
-} from "../types/handlers.js";
-import type { CommandName, Key, ModuleName, OneOf } from "../types/names.js";
+import type { Key } from "../types/names.js";
 import type { None } from "../types/support.js";
 import type { CommandMap, EventMap } from "../types/valid-map.js";
 import { marksOn, metadataKey } from "./marks.js";
-
-type MethodDecorator<Method> = {
-  (
-    method: Method,
-    context: { readonly kind: "method"; readonly static: false; readonly private: false },
-  ): void;
-  /** Under `experimentalDecorators`. */
-  (prototype: object, key: string | symbol, descriptor: { readonly value?: Method }): void;
-};
-
-/**
- * What `createDecorators` gives.
- *
- * @example
- * ```ts
- * import { createDecorators, type Decorators } from "busmap/decorators";
- * export const decorators: Decorators<Commands> = createDecorators<Commands>();
- * ```
- */
-export interface Decorators<in out Commands, in out Events = None, in out Context = None> {
-  /** Marks a class as a whole module. A missing command is a compile error. */
-  Module<Module extends Key, Listed extends CommandKey<Commands, Module> = never>(
-    module: OneOf<Module, ModuleName<Commands>>,
-    options?: ModuleOptions<Commands, Module, Events, Context, Listed>,
-  ): (
-    subject: abstract new (...args: never) => Implementation<Commands, Module, Events, Context>,
-    context?: unknown,
-  ) => void;
-
-  /** Marks a method as the handler of one name or several, with the options of `handle`. */
-  Command<
-    Name extends string,
-    Narrowed extends PayloadOf<Commands, Name> = PayloadOf<Commands, Name>,
-  >(
-    name: OneOf<Name, CommandName<Commands>> | readonly OneOf<Name, CommandName<Commands>>[],
-    options?: HandleOptions<Commands, Name, Events, Context, Narrowed>,
-  ): MethodDecorator<HandlerOf<Commands, Name, Events, Context, Settled<Narrowed>>>;
-}
+import type { Decorators } from "./types.js";
 
 interface Decorated {
   readonly holder: object | undefined;

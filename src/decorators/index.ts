@@ -1,2 +1,3 @@
-export { createDecorators, type Decorators } from "./create-decorators.js";
+export { createDecorators } from "./create-decorators.js";
 export { type ScanOptions, scan } from "./scan.js";
+export type { CommandMarker, Decorators, ModuleMarker } from "./types.js";

@@ -6,7 +6,7 @@ const MARKS = Symbol.for("busmap.marks");
 
 export type Class = new (...args: unknown[]) => object;
 
-export interface CommandMark {
+interface CommandMark {
   readonly name: string;
   readonly method: string | symbol;
   readonly options: RegistrationOptions | undefined;

@@ -4,14 +4,14 @@ import type { Invoke } from "../core/sending.js";
 import { check } from "../errors/raise.js";
 import type { Guard } from "./exposure.js";
 
-export interface Destination {
+interface Destination {
   readonly name: string;
   readonly guard: Guard;
   readonly invoke: Invoke;
 }
 
 /** Maps outside names to exposed commands. */
-export interface Directory {
+interface Directory {
   locate(requested: string): Destination | undefined;
   routes(): string[];
 }

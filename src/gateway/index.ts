@@ -8,4 +8,5 @@ export type {
   Reply,
   ReplyError,
   Transport,
+  Unchecked,
 } from "./types.js";

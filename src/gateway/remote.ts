@@ -37,7 +37,9 @@ export function remote<Context>(
     } catch (cause) {
       signal?.throwIfAborted();
       if (isBusError(cause)) throw cause;
-      throw errorAbout("UNAVAILABLE", name, "could not be delivered. See the cause", { cause });
+      throw errorAbout("UNAVAILABLE", name, "got no reply from its transport. See the cause", {
+        cause,
+      });
     }
     if (!isReply(reply))
       throw errorAbout("UNAVAILABLE", name, "got an answer that is not a gateway's reply");

@@ -23,7 +23,7 @@ export function replyWith({ code, message, data }: BusError): Reply {
   return { ok: false, error: { code, message, ...(data !== undefined && { data }) } };
 }
 
-export interface Failure {
+interface Failure {
   readonly thrown: unknown;
   /** The command that ran. */
   readonly name: string;

@@ -1,8 +1,8 @@
 import type { Schema } from "../schema/standard-schema.js";
 import type { CallInfo } from "../types/call.js";
-import type { PayloadOf } from "../types/commands.js";
+import type { CommonPayload, PayloadOf } from "../types/commands.js";
 import type { CommandName, NamesMatching, Pattern } from "../types/names.js";
-import type { SendOptions } from "../types/sender.js";
+import type { SendOptions } from "../types/send-args.js";
 import type { None, TakenByAll } from "../types/support.js";
 
 /**
@@ -42,11 +42,25 @@ export type Reply =
  */
 export type Transport<Context = unknown> = (call: CallInfo<Context>) => Promise<Reply>;
 
+/**
+ * The type of `unchecked`.
+ *
+ * @example
+ * ```ts
+ * import { type Unchecked, unchecked } from "busmap/gateway";
+ * const open: Record<"student.list", Unchecked> = { "student.list": unchecked };
+ * ```
+ */
 export type Unchecked = { readonly "~unchecked": true };
 
-type SchemaForAll<Commands, Name> = TakenByAll<
-  Name extends unknown ? (value: Schema<unknown, PayloadOf<Commands, Name>>) => void : never
->;
+type SchemaTakers<Commands, Name> = Name extends unknown
+  ? (value: Schema<unknown, PayloadOf<Commands, Name>>) => void
+  : never;
+
+/** A schema whose output fits every command that a pattern matches. */
+type SchemaFor<Commands, Scope> = Scope extends "*"
+  ? Schema<unknown, CommonPayload<Commands, CommandName<Commands>>>
+  : TakenByAll<SchemaTakers<Commands, NamesMatching<Commands, Scope>>>;
 
 /**
  * The second argument of `createGateway`.
@@ -60,9 +74,7 @@ type SchemaForAll<Commands, Name> = TakenByAll<
 export interface GatewayOptions<Commands> {
   /** What can be reached, each name or pattern with the schema of its payload or `unchecked`. */
   readonly expose: {
-    readonly [Scope in Pattern<Commands>]?:
-      | Unchecked
-      | SchemaForAll<Commands, NamesMatching<Commands, Scope>>;
+    readonly [Scope in Pattern<Commands>]?: Unchecked | SchemaFor<Commands, Scope>;
   };
   /** Outside names for exposed commands. */
   readonly aliases?: { readonly [alias: string]: CommandName<Commands> } | undefined;

@@ -1,7 +1,7 @@
 import { checkCount, checkOptionalFunction } from "../errors/options.js";
 import { check, errorAbout } from "../errors/raise.js";
 import type { Gateway, Reply } from "../gateway/types.js";
-import type { ContextPatch } from "../types/sender.js";
+import type { ContextPatch } from "../types/send-args.js";
 import type { Awaitable, None } from "../types/support.js";
 import { decodePayload } from "../wire/decode.js";
 import { encodeReply } from "../wire/encode.js";

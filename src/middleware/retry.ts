@@ -1,6 +1,7 @@
 import { untilAborted } from "../core/abort.js";
+import { backoff } from "../errors/backoff.js";
+import { isBusError } from "../errors/bus-error.js";
 import { checkCount, checkMilliseconds, checkOptionalFunction } from "../errors/options.js";
-import { backoff, isTransient } from "../errors/transient.js";
 import type { CallInfo } from "../types/call.js";
 import type { AnyMiddleware } from "../types/middleware.js";
 
@@ -21,6 +22,13 @@ export interface RetryOptions {
   readonly maxDelay?: number | undefined;
   /** Which failures to retry. By default: plain errors, `HANDLER_FAILED`, `TIMEOUT`, `UNAVAILABLE`. */
   readonly when?: ((error: unknown, call: CallInfo) => boolean) | undefined;
+}
+
+const TRANSIENT_CODES = ["HANDLER_FAILED", "TIMEOUT", "UNAVAILABLE"];
+
+/** Whether another attempt might go differently. Declared errors and bad input would only repeat. */
+function isTransient(error: unknown): boolean {
+  return !isBusError(error) || TRANSIENT_CODES.includes(error.code);
 }
 
 function sleep(ms: number, signal: AbortSignal | undefined): Promise<void> {

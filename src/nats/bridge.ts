@@ -6,8 +6,10 @@ import { report } from "../errors/report.js";
 import { readGuards, unchecked } from "../gateway/exposure.js";
 import type { Unchecked } from "../gateway/types.js";
 import { isSchema, parse, type Schema } from "../schema/standard-schema.js";
-import type { Emitter, EventOf, Subscriber } from "../types/events.js";
+import type { Emitter } from "../types/emitter.js";
+import type { EventOf } from "../types/events.js";
 import type { EventName } from "../types/names.js";
+import type { Subscriber } from "../types/subscriber.js";
 import { encodePayload } from "../wire/encode.js";
 import { type Closable, closable, drain } from "./closable.js";
 import {
@@ -99,7 +101,7 @@ export async function bridgeEvents<Events>(
   const bringIn = async (name: string, message: Msg): Promise<void> => {
     if (header(message, ORIGIN) === station.id) return;
     const guard = guards.get(name);
-    const sent = payloadOf(name, message, connection);
+    const sent = payloadOf(name, message, maxPayload(connection));
     const payload = isSchema(guard) ? await parse(guard, sent, "payload", name) : sent;
     station.arrival = { name, seenBy: new Set() };
     emit(name, payload);

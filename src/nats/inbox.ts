@@ -2,13 +2,13 @@
 // call, which took over a third of a caller's time. So replies come to one subscription here.
 import { createInbox, type Msg, type MsgHdrs, type NatsConnection } from "@nats-io/nats-core";
 
-export interface Waiter {
+interface Waiter {
   readonly subject: string;
   answer(message: Msg): void;
   fail(cause: unknown): void;
 }
 
-export interface Inbox {
+interface Inbox {
   /** Publishes a request, and gives its reply subject. */
   ask(waiter: Waiter, data: Uint8Array, headers: MsgHdrs): string;
   forget(replySubject: string): void;

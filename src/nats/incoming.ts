@@ -1,6 +1,5 @@
-import type { NatsConnection } from "@nats-io/nats-core";
 import type { DispatchOptions, Gateway, Reply } from "../gateway/types.js";
-import type { ContextPatch } from "../types/sender.js";
+import type { ContextPatch } from "../types/send-args.js";
 import type { Awaitable } from "../types/support.js";
 import { header, type Message, payloadOf } from "./messages.js";
 
@@ -24,15 +23,16 @@ export type ContextSource<Context> = (
   message: IncomingMessage,
 ) => Awaitable<ContextPatch<Context> | void>;
 
-export interface Receiver<Context> {
+interface Receiver<Context> {
   readonly gateway: Gateway<Context>;
-  readonly connection: NatsConnection;
+  /** The most that a payload may expand to. */
+  readonly maxBytes: () => number;
   readonly context: ContextSource<Context> | undefined;
 }
 
 /** Takes a message through the gateway. It never rejects. */
 export async function dispatchMessage<Context>(
-  { gateway, connection, context }: Receiver<Context>,
+  { gateway, maxBytes, context }: Receiver<Context>,
   name: string,
   message: Message,
   signal?: AbortSignal,
@@ -41,7 +41,7 @@ export async function dispatchMessage<Context>(
     const patch =
       context && (await context({ name, headers: { get: (key) => header(message, key) ?? null } }));
     const options = { context: patch, signal, waitForHandler: true } as DispatchOptions<Context>;
-    return await gateway.dispatch({ name, payload: payloadOf(name, message, connection) }, options);
+    return await gateway.dispatch({ name, payload: payloadOf(name, message, maxBytes()) }, options);
   } catch (error) {
     return gateway.refuse(error, name);
   }

@@ -94,8 +94,8 @@ export function typeOf(message: Message): MediaType | undefined {
   return mediaTypeOf(header(message, CONTENT_TYPE) ?? PLAIN);
 }
 
-export function payloadOf(name: string, message: Message, connection: NatsConnection): unknown {
+export function payloadOf(name: string, message: Message, maxBytes: number): unknown {
   const type = typeOf(message);
   if (!type) throw badBody(name, `has an unknown content type. Send ${PLAIN}`);
-  return decodePayload(name, message.data, type, maxPayload(connection));
+  return decodePayload(name, message.data, type, maxBytes);
 }

@@ -4,25 +4,13 @@ import { check, errorAbout } from "../errors/raise.js";
 import { replyWith } from "../gateway/replies.js";
 import type { Gateway, Reply } from "../gateway/types.js";
 import type { None } from "../types/support.js";
-import { encodeReply } from "../wire/encode.js";
 import { acceptsRich } from "../wire/format.js";
 import { type Closable, closable, drain, whileConnected } from "./closable.js";
 import { type ContextSource, dispatchMessage } from "./incoming.js";
-import {
-  ACCEPT,
-  CONTENT_TYPE,
-  checkConnection,
-  contentType,
-  header,
-  type Message,
-  maxPayload,
-  publishOptions,
-  TIMEOUT,
-  toHeaders,
-  toMessage,
-} from "./messages.js";
+import { ACCEPT, checkConnection, header, maxPayload, TIMEOUT } from "./messages.js";
 import { createPool } from "./pool.js";
-import { checkSubject, checkSubjectName, DEFAULT_PREFIX } from "./subjects.js";
+import { createResponder } from "./respond.js";
+import { checkSubject, DEFAULT_PREFIX, subjectsOf } from "./subjects.js";
 
 /**
  * The last argument of `serveNats`.
@@ -43,36 +31,6 @@ export interface ServeOptions<Context = None> {
   readonly backlog?: number | undefined;
   /** Gives the call's context from its headers. A throw refuses the call. */
   readonly context?: ContextSource<Context> | undefined;
-}
-
-/** One subject for each route, so that services which share a prefix never take each other's calls. */
-function subjectsOf(routes: readonly string[]): string[] {
-  const modules = routes.filter((route) => route.endsWith(".*"));
-  for (const pattern of modules) checkSubject(pattern.slice(0, -2), 1);
-  const names = routes.filter((route) => !modules.includes(`${route.split(".")[0]}.*`));
-  return [...modules, ...names.map(checkSubjectName)];
-}
-
-function replyMessage(
-  gateway: Pick<Gateway, "refuse">,
-  name: string,
-  reply: Reply,
-  rich: boolean,
-  limit: number,
-): Message {
-  const encoded = encodeReply(gateway, name, reply, rich);
-  const type = contentType(encoded);
-  try {
-    return toMessage(
-      name,
-      "result",
-      encoded.text,
-      type ? toHeaders(name, { [CONTENT_TYPE]: type }) : undefined,
-      limit,
-    );
-  } catch (error) {
-    return toMessage(name, "result", JSON.stringify(gateway.refuse(error, name)), undefined, limit);
-  }
 }
 
 /**
@@ -112,18 +70,10 @@ export async function serveNats<Context>(
     );
   }
 
-  const receiver = { gateway, connection, context };
+  const receiver = { gateway, context, maxBytes: () => maxPayload(connection) };
+  const respond = createResponder(gateway, connection);
   const pool = createPool(concurrency);
   const cancellers = new Map<string, () => void>();
-
-  const respond = (message: Msg, name: string, reply: Reply, rich = false): void => {
-    try {
-      const answer = replyMessage(gateway, name, reply, rich, maxPayload(connection));
-      message.respond(answer.data, publishOptions(answer));
-    } catch (error) {
-      gateway.refuse(error, name);
-    }
-  };
 
   const accept = (message: Msg, name: string): void => {
     const rich = acceptsRich(header(message, ACCEPT));

@@ -10,7 +10,7 @@ const TOKEN = /^[^\s.*>\p{Control}\p{Surrogate}]+$/u;
 /** The server closes a connection whose protocol line passes 4,096 bytes. */
 const MAX_LENGTH = 255;
 
-export function isSubject(text: unknown, tokens?: number): boolean {
+function isSubject(text: unknown, tokens?: number): boolean {
   const parts = typeof text === "string" && text.length <= MAX_LENGTH ? text.split(".") : [""];
   return parts.length === (tokens ?? parts.length) && parts.every((part) => TOKEN.test(part));
 }
@@ -23,3 +23,11 @@ export function checkSubject(text: string, tokens?: number): string {
 }
 
 export const checkSubjectName = (name: string): string => checkSubject(name, 2);
+
+/** One subject for each route, so that services which share a prefix never take each other's calls. */
+export function subjectsOf(routes: readonly string[]): string[] {
+  const modules = routes.filter((route) => route.endsWith(".*"));
+  for (const pattern of modules) checkSubject(pattern.slice(0, -2), 1);
+  const names = routes.filter((route) => !modules.includes(`${route.split(".")[0]}.*`));
+  return [...modules, ...names.map(checkSubjectName)];
+}

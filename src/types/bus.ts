@@ -1,5 +1,5 @@
 import type { PayloadOf, ResultOf } from "./commands.js";
-import type { Emitter, Subscriber } from "./events.js";
+import type { Emitter } from "./emitter.js";
 import type {
   CommandKey,
   FallbackOf,
@@ -21,14 +21,9 @@ import type {
   OneOf,
   Pattern,
 } from "./names.js";
-import type {
-  InvokerOf,
-  NameBefore,
-  PayloadFor,
-  RestAfter,
-  Sender,
-  SendOptions,
-} from "./sender.js";
+import type { InvokerOf, NameBefore, PayloadFor, RestAfter, SendOptions } from "./send-args.js";
+import type { Sender } from "./sender.js";
+import type { Subscriber } from "./subscriber.js";
 import type { AfterError, None, Remove } from "./support.js";
 
 /**

@@ -1,8 +1,8 @@
 import type { BusError } from "../errors/bus-error.js";
 import type { ErrorsOf, PayloadOf } from "./commands.js";
-import type { Emitter } from "./events.js";
+import type { Emit, Publish } from "./emitter.js";
 import type { CommandName, MemberPart, ModulePart } from "./names.js";
-import type { Sender } from "./sender.js";
+import type { Send, TrySend } from "./sender.js";
 import type { None, Signal, TakenByAll } from "./support.js";
 
 type DataForAll<Declared, Code extends keyof Declared> = TakenByAll<
@@ -47,15 +47,13 @@ export interface CallInfo<Context = unknown> {
  * ```
  */
 export interface CommandCall<Commands, Name, Events, Context, Scope = Name> {
-  // Restated and not inherited, since base types are resolved anew for every command.
-  readonly "~commands"?: Required<Sender<Commands>>["~commands"];
-  readonly "~events"?: Required<Emitter<Events>>["~events"];
+  // `Sender` and `Emitter` are restated, since base types are resolved anew for every command.
   /** Runs another command with this call's context and signal. */
-  readonly send: Sender<Commands, Context>["send"];
+  readonly send: Send<Commands, Context>;
   /** Runs another command with this call's context and signal, and gives its outcome. */
-  readonly trySend: Sender<Commands, Context>["trySend"];
-  readonly emit: Emitter<Events>["emit"];
-  readonly publish: Emitter<Events>["publish"];
+  readonly trySend: TrySend<Commands, Context>;
+  readonly emit: Emit<Events>;
+  readonly publish: Publish<Events>;
   readonly name: Name;
   readonly module: ModulePart<Name>;
   readonly command: MemberPart<Name>;

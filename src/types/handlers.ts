@@ -158,7 +158,7 @@ type Unlisted<Commands, Module extends Key, Listed extends Key> = Exclude<
 
 export type CommandKey<Commands, Module extends Key> = Spellings<MembersOf<Commands, Module>> & Key;
 
-export type CompleteList<Commands, Module extends Key, Listed extends Key> = readonly Listed[] &
+type CompleteList<Commands, Module extends Key, Listed extends Key> = readonly Listed[] &
   ([Unlisted<Commands, Module, Listed>] extends [never]
     ? unknown
     : CompileError<`commands lacks ${Unlisted<Commands, Module, Listed>}`>);

@@ -1,7 +1,7 @@
 import type { CallInfo, CallOf } from "./call.js";
 import type { CommonPayload, CommonResult, PayloadOf, ResultOf } from "./commands.js";
 import type { NamesMatching, Pattern } from "./names.js";
-import type { SendOptions } from "./sender.js";
+import type { SendOptions } from "./send-args.js";
 import type { AfterError, None } from "./support.js";
 
 /**

@@ -1,113 +1,8 @@
-import type { ErrorsOf, PayloadForAll, PayloadOf, ResultOf } from "./commands.js";
-import type { CommandName, IsIn, OneOf } from "./names.js";
+import type { ErrorsOf, PayloadOf, ResultOf } from "./commands.js";
+import type { CommandName, OneOf } from "./names.js";
 import type { OutcomeOf } from "./outcome.js";
-import type { AfterError, CompileError, None, Signal } from "./support.js";
-
-/**
- * The last argument of `send` and its relatives.
- *
- * @example
- * ```ts
- * await bus.send("student.list", undefined, { signal: AbortSignal.timeout(500) });
- * ```
- */
-export interface SendOptions<Context = None> {
-  /** Aborting it rejects the call with `signal.reason`. Handlers see it as `call.signal`. */
-  readonly signal?: Signal | undefined;
-  /** Merged over the bus's context, for this call and the calls that it makes. */
-  readonly context?: ContextPatch<Context> | undefined;
-}
-
-/** `Partial<None>` would accept any object, and so let a narrow `Sender` corrupt the real context. */
-export type ContextPatch<Context> = [keyof Context] extends [never] ? never : Partial<Context>;
-
-type ArgsFor<Value, Options> = undefined extends Value
-  ? [payload?: Value, options?: Options]
-  : [payload: Value, options?: Options];
-
-/**
- * The arguments that follow a command's name, for a function that forwards them.
- *
- * @example
- * ```ts
- * import type { CommandName, SendArgs } from "busmap";
- * const run = <Name extends CommandName<Commands>>(name: Name, ...args: SendArgs<Commands, Name>) =>
- *   bus.send(name, ...args);
- * ```
- */
-export type SendArgs<Commands, Name extends CommandName<Commands>, Context = None> = ArgsOf<
-  Commands,
-  Name,
-  Context
->;
-
-type ArgsOf<Commands, Name, Context> = ArgsWith<Commands, Name, SendOptions<Context>>;
-
-type ArgsWith<Commands, Name, Options> =
-  IsIn<Name, CommandName<Commands>> extends true
-    ? ArgsFor<PayloadForAll<Commands, Name>, Options>
-    : [payload: never, options?: Options];
-
-/** The payload parameter. */
-export type PayloadFor<Commands, Name> =
-  IsIn<Name, CommandName<Commands>> extends true ? PayloadForAll<Commands, Name> : never;
-
-/**
- * `Forwarded` when `Args` is a spread `SendArgs`, and otherwise `Written`.
- *
- * A rest tuple adds a tenth to the check time of each call, so a call with a payload has an
- * overload without one. The other overload takes a name alone, or forwarded arguments. It must not
- * take as many arguments as the first, or a mistake would be reported against both.
- */
-type IfForwarded<Commands, Name, Context, Args, Forwarded, Written> = [
-  Args,
-  [...ArgsWith<Commands, Name, never>],
-] extends [ArgsOf<Commands, Name, Context>, Args]
-  ? Forwarded
-  : Written;
-
-export type NameBefore<Commands, Name extends string, Context, Args> = IfForwarded<
-  Commands,
-  Name,
-  Context,
-  Args,
-  OneOf<Name, CommandName<Commands>>,
-  NameAlone<Commands, Name>
->;
-
-export type RestAfter<Commands, Name, Context, Args extends unknown[]> = IfForwarded<
-  Commands,
-  Name,
-  Context,
-  Args,
-  Args,
-  []
->;
-
-/**
- * One command as a function; what `invoker` and `find` give.
- *
- * @example
- * ```ts
- * const add: import("busmap").Invoker<Commands, "student.add"> = bus.invoker("student", "add");
- * ```
- */
-export type Invoker<Commands, Name extends CommandName<Commands>, Context = None> = InvokerOf<
-  Commands,
-  Name,
-  Context
->;
-
-export type InvokerOf<Commands, Name, Context> = [Name] extends [CommandName<Commands>]
-  ? (...args: ArgsOf<Commands, Name, Context>) => Promise<ResultOf<Commands, Name>>
-  : AfterError;
-
-/** The name in a call that passes nothing else. */
-export type NameAlone<Commands, Name extends string> = [Name] extends [CommandName<Commands>]
-  ? undefined extends PayloadForAll<Commands, Name>
-    ? Name
-    : CompileError<`${Name} needs a payload`>
-  : CommandName<Commands>;
+import type { NameBefore, PayloadFor, RestAfter, SendOptions } from "./send-args.js";
+import type { None } from "./support.js";
 
 /** A sender that lists no errors for a command does not look at them, so any will do. */
 type ErrorsPromised<Commands, Name extends string> = [keyof ErrorsOf<Commands, Name>] extends [
@@ -124,6 +19,54 @@ type Contract<Commands> = {
 };
 
 /**
+ * The type of `send`.
+ *
+ * @example
+ * ```ts
+ * export const send: import("busmap").Send<Commands> = bus.send;
+ * ```
+ */
+export interface Send<Commands, Context = None> {
+  /** Never set. The compiler ignores generic signatures when it compares types, but not this. */
+  readonly "~commands"?: Contract<Commands>;
+  /** Runs a command. Rejects with whatever its handler threw. */
+  <Name extends string>(
+    name: OneOf<Name, CommandName<Commands>>,
+    payload: PayloadFor<Commands, Name>,
+    options?: SendOptions<Context>,
+  ): Promise<ResultOf<Commands, Name>>;
+  /** Runs a command that needs no payload, or with forwarded `SendArgs`. */
+  <Name extends string, Args extends unknown[] = []>(
+    name: NameBefore<Commands, Name, Context, Args>,
+    ...args: RestAfter<Commands, Name, Context, Args>
+  ): Promise<ResultOf<Commands, Name>>;
+}
+
+/**
+ * The type of `trySend`.
+ *
+ * @example
+ * ```ts
+ * export const trySend: import("busmap").TrySend<Commands> = bus.trySend;
+ * ```
+ */
+export interface TrySend<Commands, Context = None> {
+  /** Never set. The compiler ignores generic signatures when it compares types, but not this. */
+  readonly "~commands"?: Contract<Commands>;
+  /** Runs a command, and gives its outcome. Never rejects. */
+  <Name extends string>(
+    name: OneOf<Name, CommandName<Commands>>,
+    payload: PayloadFor<Commands, Name>,
+    options?: SendOptions<Context>,
+  ): Promise<OutcomeOf<Commands, Name>>;
+  /** Gives the outcome of a command that needs no payload, or with forwarded `SendArgs`. */
+  <Name extends string, Args extends unknown[] = []>(
+    name: NameBefore<Commands, Name, Context, Args>,
+    ...args: RestAfter<Commands, Name, Context, Args>
+  ): Promise<OutcomeOf<Commands, Name>>;
+}
+
+/**
  * Something that can send these commands: a bus that has at least them, or a handler's `call`.
  *
  * @example
@@ -135,30 +78,8 @@ type Contract<Commands> = {
  * ```
  */
 export interface Sender<Commands, Context = None> {
-  /** Never set. The compiler ignores generic methods when it compares types, but not this. */
-  readonly "~commands"?: Contract<Commands>;
-
   /** Runs a command. Rejects with whatever its handler threw. */
-  send<Name extends string>(
-    name: OneOf<Name, CommandName<Commands>>,
-    payload: PayloadFor<Commands, Name>,
-    options?: SendOptions<Context>,
-  ): Promise<ResultOf<Commands, Name>>;
-  /** Runs a command that needs no payload, or with forwarded `SendArgs`. */
-  send<Name extends string, Args extends unknown[] = []>(
-    name: NameBefore<Commands, Name, Context, Args>,
-    ...args: RestAfter<Commands, Name, Context, Args>
-  ): Promise<ResultOf<Commands, Name>>;
-
+  readonly send: Send<Commands, Context>;
   /** Runs a command, and gives its outcome. Never rejects. */
-  trySend<Name extends string>(
-    name: OneOf<Name, CommandName<Commands>>,
-    payload: PayloadFor<Commands, Name>,
-    options?: SendOptions<Context>,
-  ): Promise<OutcomeOf<Commands, Name>>;
-  /** Gives the outcome of a command that needs no payload, or with forwarded `SendArgs`. */
-  trySend<Name extends string, Args extends unknown[] = []>(
-    name: NameBefore<Commands, Name, Context, Args>,
-    ...args: RestAfter<Commands, Name, Context, Args>
-  ): Promise<OutcomeOf<Commands, Name>>;
+  readonly trySend: TrySend<Commands, Context>;
 }

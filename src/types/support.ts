@@ -48,7 +48,7 @@ export interface Remove extends DisposableWhereDeclared {
 
 /**
  * The members of `Candidates` that every function in `Takers` accepts. It stands in for an
- * intersection where a pattern spans many commands, since intersecting their unions is exponential.
+ * intersection where a pattern spans many commands, since intersecting them is cubic or worse.
  */
 export type AcceptedByAll<Candidates, Takers> = Candidates extends unknown
   ? [Takers] extends [(value: Candidates) => void]

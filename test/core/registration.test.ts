@@ -43,6 +43,7 @@ describe("a refused registration changes nothing", () => {
     ["INVALID_ARGUMENT", (bus) => bus.module("b", { fine: ok, broken: 42 })],
     ["INVALID_ARGUMENT", (bus) => bus.module("b", { fine: ok, "x.y": ok })],
     ["INVALID_ARGUMENT", (bus) => bus.module("b", null)],
+    ["INVALID_ARGUMENT", (bus) => bus.module("b", Promise.resolve({ fine: ok }))],
     ["INVALID_ARGUMENT", (bus) => bus.module("b.c", {})],
     ["INVALID_ARGUMENT", (bus) => bus.module(undefined, { fine: ok })],
     ["INVALID_ARGUMENT", (bus) => bus.module("b", new Service(), { commands: ["count", "gone"] })],

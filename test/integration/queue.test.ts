@@ -47,6 +47,16 @@ describe("enqueue", () => {
     await emptied();
   });
 
+  it("keeps a payload whose repeated text is over max_payload once written out", async () => {
+    const queue = await open();
+    const payload = [new Date(0), ...Array(100).fill("x".repeat(1000))];
+    const b = vi.fn();
+    await queue.enqueue("a.b", payload);
+    await queue.work(gatewayOf({ a: { b } }));
+    await emptied();
+    expect(payloadsOf(b)).toEqual([payload]);
+  });
+
   it("drops a repeated id, and tells ids apart to the letter", async () => {
     const queue = await open();
     const ids = ["1", "1", " 1", "1\r\nNats-Rollup: all", "学", "学"];

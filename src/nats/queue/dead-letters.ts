@@ -1,13 +1,13 @@
 import type { StoredMsg } from "@nats-io/jetstream";
 import { checkCount } from "../../errors/options.js";
 import { type Message, payloadOf } from "../messages.js";
-import { checkFormat, failureOf, restamped } from "./stored-format.js";
+import { checkFormat, failureOf, MAX_STORED_EXPANSION, restamped } from "./stored-format.js";
 import { onJetStream, type Streams } from "./streams.js";
 import type { DeadLetter, DeadLetters } from "./types.js";
 
 export function createDeadLetters(
   queue: string,
-  { connection, manager, client, work, dead }: Streams,
+  { manager, client, work, dead }: Streams,
 ): DeadLetters {
   const nameOf = (stored: StoredMsg): string => stored.subject.slice(dead.subjectPrefix.length);
   const messageOf = ({ data, header }: StoredMsg): Message => ({ data, headers: header });
@@ -15,7 +15,7 @@ export function createDeadLetters(
   const readablePayload = (name: string, message: Message): unknown => {
     try {
       checkFormat(name, message);
-      return payloadOf(name, message, connection);
+      return payloadOf(name, message, MAX_STORED_EXPANSION);
     } catch {
       return message.data;
     }

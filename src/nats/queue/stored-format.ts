@@ -25,6 +25,9 @@ const ERROR_TYPE = "Busmap-Dead-Error-Type";
 /** Kept free in each command, so that it still fits once it is a dead letter. */
 const ROOM_FOR_DEAD_LETTER = 512;
 
+/** Fixed, so that a lower `max_payload` cannot make a stored command unreadable. */
+export const MAX_STORED_EXPANSION = 64 * 1024 * 1024;
+
 /** JetStream refuses a message with more. */
 const MAX_HEADER_BYTES = 65_535;
 

@@ -17,7 +17,7 @@ export const CONSUMER = "workers";
 const STREAM_NOT_FOUND = 10059;
 const CONSUMER_NOT_FOUND = 10014;
 
-export interface Shelf {
+interface Shelf {
   readonly stream: string;
   /** Followed by a command's name, it is that command's subject. */
   readonly subjectPrefix: string;
@@ -34,7 +34,7 @@ export interface Streams {
   readonly ackWait: number;
 }
 
-export interface StreamSettings {
+interface StreamSettings {
   readonly name: string;
   readonly prefix: string;
   readonly ackWait: number;

@@ -1,6 +1,6 @@
 import type { Gateway, ReplyError } from "../../gateway/types.js";
 import type { CommandName, OneOf } from "../../types/names.js";
-import type { NameAlone, PayloadFor } from "../../types/sender.js";
+import type { NameAlone, PayloadFor } from "../../types/send-args.js";
 import type { None } from "../../types/support.js";
 import type { HeaderValues } from "../../wire/headers.js";
 import type { Closable } from "../closable.js";

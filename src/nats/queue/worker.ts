@@ -1,17 +1,17 @@
 import type { JsMsg } from "@nats-io/jetstream";
+import { backoff } from "../../errors/backoff.js";
 import { checkCount, checkOptionalFunction } from "../../errors/options.js";
 import { check } from "../../errors/raise.js";
-import { backoff } from "../../errors/transient.js";
 import type { Gateway, Reply, ReplyError } from "../../gateway/types.js";
 import { type Closable, closable, isOpen, whileConnected } from "../closable.js";
 import { dispatchMessage } from "../incoming.js";
 import { maxPayload, publishOptions } from "../messages.js";
 import { createPool } from "../pool.js";
-import { checkFormat, deadLetter } from "./stored-format.js";
+import { checkFormat, deadLetter, MAX_STORED_EXPANSION } from "./stored-format.js";
 import { CONSUMER, onJetStream, type Streams } from "./streams.js";
 import type { WorkOptions } from "./types.js";
 
-export interface RetrySettings {
+interface RetrySettings {
   readonly attempts: number;
   readonly delay: number;
   readonly maxDelay: number;
@@ -58,7 +58,11 @@ export async function startWorker<Context>(
     } catch (error) {
       return gateway.refuse(error, name);
     }
-    return dispatchMessage({ gateway, connection, context }, name, message);
+    return dispatchMessage(
+      { gateway, context, maxBytes: () => MAX_STORED_EXPANSION },
+      name,
+      message,
+    );
   };
 
   const settle = async (name: string, message: JsMsg): Promise<void> => {

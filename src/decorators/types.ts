@@ -1,0 +1,73 @@
+import type { PayloadOf } from "../types/commands.js";
+import type {
+  CommandKey,
+  HandleOptions,
+  HandlerOf,
+  Implementation,
+  ModuleOptions,
+  Settled,
+} from "../types/handlers.js";
+import type { CommandName, Key, ModuleName, OneOf } from "../types/names.js";
+import type { None } from "../types/support.js";
+
+type MethodDecorator<Method> = {
+  (
+    method: Method,
+    context: { readonly kind: "method"; readonly static: false; readonly private: false },
+  ): void;
+  /** Under `experimentalDecorators`. */
+  (prototype: object, key: string | symbol, descriptor: { readonly value?: Method }): void;
+};
+
+/**
+ * The type of `@Module`.
+ *
+ * @example
+ * ```ts
+ * import { createDecorators, type ModuleMarker } from "busmap/decorators";
+ * export const Module: ModuleMarker<Commands> = createDecorators<Commands>().Module;
+ * ```
+ */
+export type ModuleMarker<in out Commands, in out Events = None, in out Context = None> = <
+  Module extends Key,
+  Listed extends CommandKey<Commands, Module> = never,
+>(
+  module: OneOf<Module, ModuleName<Commands>>,
+  options?: ModuleOptions<Commands, Module, Events, Context, Listed>,
+) => (
+  subject: abstract new (...args: never) => Implementation<Commands, Module, Events, Context>,
+  context?: unknown,
+) => void;
+
+/**
+ * The type of `@Command`.
+ *
+ * @example
+ * ```ts
+ * import { type CommandMarker, createDecorators } from "busmap/decorators";
+ * export const Command: CommandMarker<Commands> = createDecorators<Commands>().Command;
+ * ```
+ */
+export type CommandMarker<in out Commands, in out Events = None, in out Context = None> = <
+  Name extends string,
+  Narrowed extends PayloadOf<Commands, Name> = PayloadOf<Commands, Name>,
+>(
+  name: OneOf<Name, CommandName<Commands>> | readonly OneOf<Name, CommandName<Commands>>[],
+  options?: HandleOptions<Commands, Name, Events, Context, Narrowed>,
+) => MethodDecorator<HandlerOf<Commands, Name, Events, Context, Settled<Narrowed>>>;
+
+/**
+ * What `createDecorators` gives.
+ *
+ * @example
+ * ```ts
+ * import { createDecorators, type Decorators } from "busmap/decorators";
+ * export const decorators: Decorators<Commands> = createDecorators<Commands>();
+ * ```
+ */
+export interface Decorators<Commands, Events = None, Context = None> {
+  /** Marks a class as a whole module. A missing command is a compile error. */
+  readonly Module: ModuleMarker<Commands, Events, Context>;
+  /** Marks a method as the handler of one name or several, with the options of `handle`. */
+  readonly Command: CommandMarker<Commands, Events, Context>;
+}

@@ -1,0 +1,83 @@
+import type { EventOf } from "./events.js";
+import type { EventName, NamesMatching, OneOf, Pattern } from "./names.js";
+import type { AfterError, Remove, Signal } from "./support.js";
+
+type Deliveries<Events, Name> = Name extends unknown
+  ? [payload: EventOf<Events, Name>, name: Name]
+  : never;
+
+/**
+ * A union of tuples lets `name` narrow `payload`, but refuses a function with one parameter. This
+ * takes such a function. Its second signature keeps it out of contextual typing.
+ */
+type PayloadOnly<Value, Returned> = {
+  (payload: Value): Returned;
+  <_Unused>(payload: Value): Returned;
+};
+
+/**
+ * A listener for the events that match a pattern.
+ *
+ * @example
+ * ```ts
+ * const audit: import("busmap").Listener<Events, "*"> = (payload, name) => {
+ *   if (name === "student.added") console.log(payload.id);
+ * };
+ * ```
+ */
+export type Listener<Events, Scope extends Pattern<Events>> = ListenerOf<Events, Scope, unknown>;
+
+type ListenerOf<Events, Scope, Returned> = [Scope] extends [Pattern<Events>]
+  ?
+      | ((...delivery: Deliveries<Events, NamesMatching<Events, Scope>>) => Returned)
+      | PayloadOnly<EventOf<Events, NamesMatching<Events, Scope>>, Returned>
+  : (payload: AfterError, name: string) => Returned;
+
+/**
+ * The last argument of `on`.
+ *
+ * @example
+ * ```ts
+ * bus.on("student.added", (student) => console.log(student.id), { once: true, priority: 1 });
+ * ```
+ */
+export interface ListenOptions {
+  /** Aborting it unsubscribes. */
+  readonly signal?: Signal | undefined;
+  /** Unsubscribes just before the first delivery. */
+  readonly once?: boolean | undefined;
+  /** Higher runs first; 0 by default. */
+  readonly priority?: number | undefined;
+}
+
+/**
+ * The listening half of a bus.
+ *
+ * @example
+ * ```ts
+ * const whenReady = (events: import("busmap").Subscriber<Events>) => events.once("app.ready");
+ * ```
+ */
+export interface Subscriber<in out Events> {
+  /** Never set. It keeps the map exact, since `"*"` delivers every event that the bus has. */
+  readonly "~listeners"?: (events: Events) => Events;
+
+  /** Subscribes to the events that match a pattern. */
+  on<Scope extends string>(
+    pattern: OneOf<Scope, Pattern<Events>>,
+    listener: ListenerOf<Events, Scope, unknown>,
+    options?: ListenOptions,
+  ): Remove;
+
+  /** The next payload of an event. Rejects with `signal.reason` if the signal aborts first. */
+  once<Name extends string>(
+    name: OneOf<Name, EventName<Events>>,
+    options?: Pick<ListenOptions, "signal">,
+  ): Promise<[Name] extends [EventName<Events>] ? EventOf<Events, Name> : AfterError>;
+
+  /** Adds a check. An event that any filter refuses reaches no listener. */
+  filter<Scope extends string>(
+    pattern: OneOf<Scope, Pattern<Events>>,
+    approves: ListenerOf<Events, Scope, boolean>,
+  ): Remove;
+}
