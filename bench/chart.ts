@@ -25,7 +25,8 @@ export function drawChart(groups: readonly Group[]): string {
     return [heading, ...drawn];
   });
   const grid = TICKS.map(
-    (tick) => `<path d="M${xOf(tick)} 52V${y + 8}" stroke="#e5e7eb"/><text x="${xOf(tick)}" y="46" text-anchor="middle" fill="#6b7280">${tick}×</text>`,
+    (tick) =>
+      `<path d="M${xOf(tick)} 52V${y + 8}" stroke="#e5e7eb"/><text x="${xOf(tick)}" y="46" text-anchor="middle" fill="#6b7280">${tick}×</text>`,
   );
   const title = "Time for each operation over the case's baseline (lower is faster, log scale)";
   return `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${WIDTH} ${y + 20}" font-family="sans-serif" font-size="13">

@@ -22,16 +22,25 @@ export interface Trial {
 export function median(samples: readonly number[]): number {
   const sorted = samples.toSorted((a, b) => a - b);
   const middle = (sorted.length - 1) / 2;
-  return ((sorted[Math.floor(middle)] ?? Number.NaN) + (sorted[Math.ceil(middle)] ?? Number.NaN)) / 2;
+  return (
+    ((sorted[Math.floor(middle)] ?? Number.NaN) + (sorted[Math.ceil(middle)] ?? Number.NaN)) / 2
+  );
 }
 
 /** Runs every trial once a round, in a new order each time, so that drift favours nobody. */
-export function runRounds(trials: readonly Trial[], rounds: number, unitOf: (name: string) => string): Row[] {
+export function runRounds(
+  trials: readonly Trial[],
+  rounds: number,
+  unitOf: (name: string) => string,
+): Row[] {
   const figures = trials.map((): Record<string, number>[] => []);
   const chosen = new RegExp(process.env.ONLY ?? "");
   for (let round = 0; round < Number(process.env.ROUNDS ?? rounds); round++) {
-    const shuffled = trials.map((trial, index) => ({ trial, index, key: Math.random() })).sort((a, b) => a.key - b.key);
-    for (const { trial, index } of shuffled) if (chosen.test(trial.contestant)) figures[index]?.push(trial.measure());
+    const shuffled = trials
+      .map((trial, index) => ({ trial, index, key: Math.random() }))
+      .sort((a, b) => a.key - b.key);
+    for (const { trial, index } of shuffled)
+      if (chosen.test(trial.contestant)) figures[index]?.push(trial.measure());
   }
   return trials.flatMap(({ contestant }, index) => {
     const runs = figures[index] ?? [];
@@ -48,7 +57,10 @@ export function runRounds(trials: readonly Trial[], rounds: number, unitOf: (nam
  * Compiles a program, and gives what runs it in a new process and reads the JSON that it prints.
  * It runs under plain Node against the built package, so no loader touches what is measured.
  */
-export function program(source: string, nodeFlags: string[] = []): (...args: string[]) => Record<string, number> {
+export function program(
+  source: string,
+  nodeFlags: string[] = [],
+): (...args: string[]) => Record<string, number> {
   const outfile = benchPath(`.generated/${basename(source, ".ts")}.js`);
   buildSync({
     entryPoints: [benchPath(source)],
@@ -58,9 +70,18 @@ export function program(source: string, nodeFlags: string[] = []): (...args: str
     platform: "node",
     packages: "external",
     tsconfigRaw: {},
-    alias: { busmap: "../../dist/index.js", "busmap/gateway": "../../dist/gateway.js", "busmap/nats": "../../dist/nats.js" },
+    alias: {
+      busmap: "../../dist/index.js",
+      "busmap/gateway": "../../dist/gateway.js",
+      "busmap/nats": "../../dist/nats.js",
+    },
     external: ["../../dist/*"],
   });
   return (...args) =>
-    JSON.parse(execFileSync(process.execPath, [...nodeFlags, outfile, ...args], { encoding: "utf8", stdio: ["ignore", "pipe", "inherit"] }));
+    JSON.parse(
+      execFileSync(process.execPath, [...nodeFlags, outfile, ...args], {
+        encoding: "utf8",
+        stdio: ["ignore", "pipe", "inherit"],
+      }),
+    );
 }

@@ -3,11 +3,17 @@ import { availableParallelism, cpus, totalmem } from "node:os";
 import { drawChart } from "./chart.js";
 import { benchPath, median, type Row } from "./harness.js";
 
-const format = (value: number): string => value.toLocaleString("en", value < 100 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 0 });
+const format = (value: number): string =>
+  value.toLocaleString(
+    "en",
+    value < 100 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 0 },
+  );
 
 /** Rows by case, in order of first appearance. The first row of a case is its baseline. */
 function byCase(rows: readonly Row[]): Row[][] {
-  return [...new Set(rows.map((row) => row.case))].map((name) => rows.filter((row) => row.case === name));
+  return [...new Set(rows.map((row) => row.case))].map((name) =>
+    rows.filter((row) => row.case === name),
+  );
 }
 
 function ratioOf(row: Row, [baseline = row]: readonly Row[]): number {
@@ -18,13 +24,20 @@ export function toTable(rows: readonly Row[]): string {
   const lines = byCase(rows).flatMap((group) =>
     group.map((row, index) => {
       const { samples, unit } = row;
-      const range = samples.length > 1 ? `${format(Math.min(...samples))} to ${format(Math.max(...samples))}` : "";
+      const range =
+        samples.length > 1
+          ? `${format(Math.min(...samples))} to ${format(Math.max(...samples))}`
+          : "";
       // Heap growth hovers around zero, where a ratio means nothing.
       const ratio = unit === "kB" ? "" : ratioOf(row, group).toFixed(2);
       return `| ${index ? "" : row.case} | ${row.contestant} | ${format(median(samples))} ${unit} | ${range} | ${ratio} |`;
     }),
   );
-  return ["| Case | Contestant | Median | Range | Ratio |", "| --- | --- | ---: | ---: | ---: |", ...lines].join("\n");
+  return [
+    "| Case | Contestant | Median | Range | Ratio |",
+    "| --- | --- | ---: | ---: | ---: |",
+    ...lines,
+  ].join("\n");
 }
 
 export function writeDocs(rows: readonly Row[]): void {
@@ -32,12 +45,23 @@ export function writeDocs(rows: readonly Row[]): void {
   const machine = `Measured on ${cpus()[0]?.model}, ${availableParallelism()} cores, ${memory} GiB, ${process.platform}, Node ${process.versions.node}.`;
   const page = benchPath("../docs/performance.md");
   const figures = /(<!-- figures -->\n)[\s\S]*(<!-- end of figures -->)/;
-  writeFileSync(page, readFileSync(page, "utf8").replace(figures, (_, start, end) => `${start}${machine}\n\n${toTable(rows)}\n${end}`));
+  writeFileSync(
+    page,
+    readFileSync(page, "utf8").replace(
+      figures,
+      (_, start, end) => `${start}${machine}\n\n${toTable(rows)}\n${end}`,
+    ),
+  );
 
-  const charted = byCase(rows).filter(([first]) => first?.unit === "ns" && !first.case.startsWith("registering"));
+  const charted = byCase(rows).filter(
+    ([first]) => first?.unit === "ns" && !first.case.startsWith("registering"),
+  );
   const groups = charted.map((group) => ({
     title: group[0]?.case ?? "",
-    bars: group.map((row) => ({ label: row.contestant.replaceAll("`", ""), ratio: ratioOf(row, group) })),
+    bars: group.map((row) => ({
+      label: row.contestant.replaceAll("`", ""),
+      ratio: ratioOf(row, group),
+    })),
   }));
   writeFileSync(benchPath("../docs/performance.svg"), drawChart(groups));
 }

@@ -9,13 +9,21 @@ import { size } from "./size.js";
 import { checkTime } from "./types/check-time.js";
 import { editor } from "./types/editor.js";
 
-const suites: Record<string, () => Row[] | Promise<Row[]>> = { dispatch, types: checkTime, editor, size, memory, nats };
+const suites: Record<string, () => Row[] | Promise<Row[]>> = {
+  dispatch,
+  types: checkTime,
+  editor,
+  size,
+  memory,
+  nats,
+};
 
 const asked = process.argv.slice(2);
 const rows: Row[] = [];
 for (const name of asked.length ? asked : Object.keys(suites)) {
   const suite = suites[name];
-  if (!suite) throw new Error(`Unknown suite ${name}. Use one of ${Object.keys(suites).join(", ")}.`);
+  if (!suite)
+    throw new Error(`Unknown suite ${name}. Use one of ${Object.keys(suites).join(", ")}.`);
   const measured = await suite();
   console.log(`${toTable(measured)}\n`);
   rows.push(...measured);

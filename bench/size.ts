@@ -39,7 +39,14 @@ export function bundledBytes(contents: string, resolveDir: string = benchPath(".
 }
 
 export function size(): Row[] {
-  const row = (contestant: string, bytes: number): Row => ({ case: "minimal app", contestant, unit: "B", samples: [bytes] });
-  const peers = Object.entries(PEER_APPS).map(([name, app]) => row(name, bundledBytes(app, benchPath("."))));
+  const row = (contestant: string, bytes: number): Row => ({
+    case: "minimal app",
+    contestant,
+    unit: "B",
+    samples: [bytes],
+  });
+  const peers = Object.entries(PEER_APPS).map(([name, app]) =>
+    row(name, bundledBytes(app, benchPath("."))),
+  );
   return [...peers, row("busmap", bundledBytes(MINIMAL_APP))];
 }

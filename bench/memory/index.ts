@@ -12,9 +12,15 @@ const CHURNS = [
 export function memory(): Row[] {
   const measureOne = program("memory/measure-one.ts", ["--expose-gc"]);
   const registering = ["commands", "listeners", "listeners of one event"].flatMap((kind) =>
-    [10_000, 100_000].map((size) => ({ contestant: size.toLocaleString("en"), measure: () => measureOne(kind, `${size}`) })),
+    [10_000, 100_000].map((size) => ({
+      contestant: size.toLocaleString("en"),
+      measure: () => measureOne(kind, `${size}`),
+    })),
   );
-  const churning = CHURNS.map((contestant) => ({ contestant, measure: () => measureOne(contestant) }));
+  const churning = CHURNS.map((contestant) => ({
+    contestant,
+    measure: () => measureOne(contestant),
+  }));
   return [
     ...runRounds(registering, 5, (name) => (name.includes("time") ? "ns" : "B")),
     ...runRounds(churning, 1, () => "kB"),

@@ -40,7 +40,9 @@ async function request(): Promise<void> {
   const send = async (student: Student): Promise<Student> =>
     contestant === "busmap"
       ? bus.send("student.add", student)
-      : (await connection.request("bare.student.add", JSON.stringify(student), { timeout: 10_000 })).json();
+      : (
+          await connection.request("bare.student.add", JSON.stringify(student), { timeout: 10_000 })
+        ).json();
 
   const load = async (ms: number): Promise<number[]> => {
     const latencies: number[] = [];

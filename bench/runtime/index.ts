@@ -11,7 +11,9 @@ export function dispatch(): Row[] {
       measure: () => ({ [name]: timeOne(kind, contestant, `${count}`).ns ?? Number.NaN }),
     }));
   const listenerCases = (kind: string, contestants: string[]): Trial[] =>
-    [1, 5].flatMap((count) => trials(`${kind}, ${count} listener${count > 1 ? "s" : ""}`, kind, count, contestants));
+    [1, 5].flatMap((count) =>
+      trials(`${kind}, ${count} listener${count > 1 ? "s" : ""}`, kind, count, contestants),
+    );
 
   return runRounds(
     [
@@ -24,7 +26,11 @@ export function dispatch(): Row[] {
         "@nestjs/cqrs",
         ...PEERS,
       ]),
-      ...trials("send, 3 middlewares", "send", 3, ["hand-unrolled chain", "busmap handle", ...PEERS]),
+      ...trials("send, 3 middlewares", "send", 3, [
+        "hand-unrolled chain",
+        "busmap handle",
+        ...PEERS,
+      ]),
       ...listenerCases("emit", ["nanoevents", "busmap", "eventemitter3"]),
       ...listenerCases("publish", ["async loop", "busmap", "emittery"]),
     ],

@@ -1,6 +1,14 @@
 import { createBus } from "busmap";
 import type { ActionHandler, Context } from "moleculer";
-import { type Around, at, byModule, commands, type Handler, names, type Payload } from "./workload.js";
+import {
+  type Around,
+  at,
+  byModule,
+  commands,
+  type Handler,
+  names,
+  type Payload,
+} from "./workload.js";
 
 /** Sends the command with this index. */
 export type Send = (index: number, payload: Payload) => Promise<unknown>;
@@ -24,12 +32,14 @@ function handlerOf(name: string): Handler {
 
 export const senders: Record<string, Contestant> = {
   "async function around a Map"() {
-    const send = async (name: string, payload: Payload): Promise<number> => handlerOf(name)(payload);
+    const send = async (name: string, payload: Payload): Promise<number> =>
+      handlerOf(name)(payload);
     return (index, payload) => send(at(names, index), payload);
   },
 
   "the same with `return await`"() {
-    const send = async (name: string, payload: Payload): Promise<number> => await handlerOf(name)(payload);
+    const send = async (name: string, payload: Payload): Promise<number> =>
+      await handlerOf(name)(payload);
     return (index, payload) => send(at(names, index), payload);
   },
 
@@ -37,7 +47,9 @@ export const senders: Record<string, Contestant> = {
     const [first, second, third] = middleware as [Around, Around, Around];
     return (index, payload) => {
       const call = { name: at(names, index), payload };
-      return first(call, () => second(call, () => third(call, () => handlerOf(call.name)(payload))));
+      return first(call, () =>
+        second(call, () => third(call, () => handlerOf(call.name)(payload))),
+      );
     };
   },
 
@@ -49,11 +61,13 @@ export const senders: Record<string, Contestant> = {
 
   "busmap module"(middleware) {
     const bus = createBus<Commands>();
-    for (const [module, members] of Object.entries(byModule((handler) => handler))) bus.module(module, members);
+    for (const [module, members] of Object.entries(byModule((handler) => handler)))
+      bus.module(module, members);
     return through(bus, middleware);
   },
 
-  "busmap handlers": (middleware) => through(createBus<Commands>({ handlers: byModule((handler) => handler) }), middleware),
+  "busmap handlers": (middleware) =>
+    through(createBus<Commands>({ handlers: byModule((handler) => handler) }), middleware),
 
   async "@nestjs/cqrs"() {
     await import("reflect-metadata");
@@ -71,8 +85,12 @@ export const senders: Record<string, Contestant> = {
       return { Command, Provider };
     });
     class App {}
-    Module({ imports: [CqrsModule.forRoot()], providers: kinds.map(({ Provider }) => Provider) })(App);
-    const bus = (await NestFactory.createApplicationContext(App, { logger: false })).get(CommandBus);
+    Module({ imports: [CqrsModule.forRoot()], providers: kinds.map(({ Provider }) => Provider) })(
+      App,
+    );
+    const bus = (await NestFactory.createApplicationContext(App, { logger: false })).get(
+      CommandBus,
+    );
     return (index, { n }) => bus.execute(new (at(kinds, index).Command)(n));
   },
 
@@ -81,10 +99,13 @@ export const senders: Record<string, Contestant> = {
     const broker = new ServiceBroker({
       logger: false,
       middlewares: middleware.map((around) => ({
-        localAction: (next: ActionHandler) => (context: Context) => around(context, () => next(context)),
+        localAction: (next: ActionHandler) => (context: Context) =>
+          around(context, () => next(context)),
       })),
     });
-    const services = byModule((handler) => (context: { params: Payload }) => handler(context.params));
+    const services = byModule(
+      (handler) => (context: { params: Payload }) => handler(context.params),
+    );
     for (const [name, actions] of Object.entries(services)) broker.createService({ name, actions });
     await broker.start();
     return (index, payload) => broker.call(at(names, index), payload);
@@ -92,9 +113,19 @@ export const senders: Record<string, Contestant> = {
 
   async tRPC(middleware) {
     const t = (await import("@trpc/server")).initTRPC.create();
-    const base = middleware.reduce((procedure, around) => procedure.use((call) => around(call, call.next)), t.procedure);
-    const router = t.router(byModule((handler) => base.input((raw) => raw as Payload).mutation(({ input }) => handler(input))));
-    const caller = t.createCallerFactory(router)({}) as unknown as Record<string, Record<string, Handler>>;
+    const base = middleware.reduce(
+      (procedure, around) => procedure.use((call) => around(call, call.next)),
+      t.procedure,
+    );
+    const router = t.router(
+      byModule((handler) =>
+        base.input((raw) => raw as Payload).mutation(({ input }) => handler(input)),
+      ),
+    );
+    const caller = t.createCallerFactory(router)({}) as unknown as Record<
+      string,
+      Record<string, Handler>
+    >;
     return (index, payload) => {
       const { module, command } = at(commands, index);
       return (caller[module] as Record<string, Handler>)[command]?.(payload) as Promise<number>;

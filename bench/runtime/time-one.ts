@@ -24,7 +24,8 @@ async function sendBatch(): Promise<() => Promise<void>> {
   const send = await pick(senders)(middleware.slice(0, Number(count)));
   return async () => {
     let sum = 0;
-    for (let index = 0; index < BATCH; index++) sum += (await send(index % COMMANDS, payload)) as number;
+    for (let index = 0; index < BATCH; index++)
+      sum += (await send(index % COMMANDS, payload)) as number;
     equal(sum, expectedSum(COMMANDS));
   };
 }
@@ -36,7 +37,8 @@ async function eventBatch(isAsync: boolean): Promise<() => Promise<void>> {
     for (let index = 0; index < BATCH; index++) emitter.emit(at(names, index % EVENTS), payload);
   };
   const publishAll = async (): Promise<void> => {
-    for (let index = 0; index < BATCH; index++) await emitter.emit(at(names, index % EVENTS), payload);
+    for (let index = 0; index < BATCH; index++)
+      await emitter.emit(at(names, index % EVENTS), payload);
   };
   return async () => {
     tally.sum = 0;

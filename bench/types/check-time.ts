@@ -20,13 +20,17 @@ const COMPILERS = {
 
 /** A compile error makes tsc exit with a failure, so only apps that check are timed. */
 function checkMs(compiler: string, folder: string): number {
-  const output = execFileSync(process.execPath, [compiler, "-p", folder, "--extendedDiagnostics"], { encoding: "utf8" });
+  const output = execFileSync(process.execPath, [compiler, "-p", folder, "--extendedDiagnostics"], {
+    encoding: "utf8",
+  });
   return 1000 * Number(output.match(/Check time: +([\d.]+)s/)?.[1]);
 }
 
 export function checkTime(): Row[] {
   const sizes = process.env.SIZES?.split(",").map(Number) ?? [500, 1000, 5000];
-  const apps = sizes.flatMap((size) => APPS.map((app) => ({ app, size, folder: writeApp(`${app} ${size}`, generate(app, size)) })));
+  const apps = sizes.flatMap((size) =>
+    APPS.map((app) => ({ app, size, folder: writeApp(`${app} ${size}`, generate(app, size)) })),
+  );
   const trials = Object.entries(COMPILERS).flatMap(([version, compiler]) =>
     apps.map(({ app, size, folder }) => ({
       contestant: app === "trpc" ? "tRPC" : app,

@@ -1,7 +1,13 @@
 import { program, type Row, runRounds } from "../harness.js";
 import { type App, generate, writeApp } from "./generate.js";
 
-const APPS: App[] = ["trpc", "busmap nested handle", "busmap flat handle", "busmap nested module", "busmap nested handlers"];
+const APPS: App[] = [
+  "trpc",
+  "busmap nested handle",
+  "busmap flat handle",
+  "busmap nested module",
+  "busmap nested handlers",
+];
 
 export function editor(): Row[] {
   const timeEditor = program("types/time-editor.ts");

@@ -123,7 +123,9 @@ ${each(commands, (c) => `  sum += (await ${dialect.call(c, `{ id: 1, field${c.id
 
 /** Writes an app beside a tsconfig.json, and returns its folder. */
 export function writeApp(name: string, files: Files): string {
-  const folder = fileURLToPath(new URL(`../.generated/${name.replaceAll(" ", "-")}`, import.meta.url));
+  const folder = fileURLToPath(
+    new URL(`../.generated/${name.replaceAll(" ", "-")}`, import.meta.url),
+  );
   const compilerOptions = {
     strict: true,
     noEmit: true,
@@ -134,7 +136,10 @@ export function writeApp(name: string, files: Files): string {
     paths: { busmap: ["../../../dist/index.d.ts"] },
   };
   rmSync(folder, { recursive: true, force: true });
-  for (const [path, text] of Object.entries({ ...files, "tsconfig.json": JSON.stringify({ compilerOptions }) })) {
+  for (const [path, text] of Object.entries({
+    ...files,
+    "tsconfig.json": JSON.stringify({ compilerOptions }),
+  })) {
     mkdirSync(dirname(join(folder, path)), { recursive: true });
     writeFileSync(join(folder, path), `${text}\n`);
   }

@@ -4,12 +4,16 @@ import { ok } from "node:assert/strict";
 import ts from "typescript";
 import { median } from "../harness.js";
 
-const WARM_UP = 10;
-const MEASURED = 15;
+const WARM_UP = 5;
+const MEASURED = 7;
 
 const [folder = "", dialect] = process.argv.slice(2);
 const file = `${folder}/callers/m50.ts`;
-const { options, fileNames } = ts.parseJsonConfigFileContent(JSON.parse(ts.sys.readFile(`${folder}/tsconfig.json`) ?? ""), ts.sys, folder);
+const { options, fileNames } = ts.parseJsonConfigFileContent(
+  JSON.parse(ts.sys.readFile(`${folder}/tsconfig.json`) ?? ""),
+  ts.sys,
+  folder,
+);
 const original = ts.sys.readFile(file) ?? "";
 let text = original;
 let version = 0;
@@ -21,25 +25,36 @@ const service = ts.createLanguageService({
   getScriptFileNames: () => fileNames,
   getProjectVersion: () => `${version}`,
   getScriptVersion: (name) => (name === file ? `${version}` : "0"),
-  getScriptSnapshot: (name) => ts.ScriptSnapshot.fromString(name === file ? text : (ts.sys.readFile(name) ?? "")),
+  getScriptSnapshot: (name) =>
+    ts.ScriptSnapshot.fromString(name === file ? text : (ts.sys.readFile(name) ?? "")),
   getDefaultLibFileName: ts.getDefaultLibFilePath,
 });
 
 const call = (command: string, payload: string): string =>
-  dialect === "trpc" ? `caller.m50.${command}(${payload})` : `bus.send("m50.${command}", ${payload})`;
+  dialect === "trpc"
+    ? `caller.m50.${command}(${payload})`
+    : `bus.send("m50.${command}", ${payload})`;
 const PAYLOAD = '{ id: 1, field505: "x" }';
 
 const completes = (name: RegExp) => (cursor: number) =>
-  service.getCompletionsAtPosition(file, cursor, {})?.entries.some((entry) => name.test(entry.name));
+  service
+    .getCompletionsAtPosition(file, cursor, {})
+    ?.entries.some((entry) => name.test(entry.name));
 const errors = (count: number) => () => service.getSemanticDiagnostics(file).length === count;
 
 /** The code to type, with `¦` as the cursor, and a request that must give the right answer. */
 const requests: Record<string, [code: string, ask: (cursor: number) => unknown]> = {
-  "name completion": [dialect === "trpc" ? "caller.m50.¦" : 'bus.send("m50.¦")', completes(/c505$/)],
+  "name completion": [
+    dialect === "trpc" ? "caller.m50.¦" : 'bus.send("m50.¦")',
+    completes(/c505$/),
+  ],
   "payload completion": [call("c505", "{ ¦ }"), completes(/^field505$/)],
   hover: [
     `const ¦result = await ${call("c505", PAYLOAD)}`,
-    (cursor) => ts.displayPartsToString(service.getQuickInfoAtPosition(file, cursor)?.displayParts).includes("Result505"),
+    (cursor) =>
+      ts
+        .displayPartsToString(service.getQuickInfoAtPosition(file, cursor)?.displayParts)
+        .includes("Result505"),
   ],
   "errors after an edit": [call("c505", PAYLOAD), errors(0)],
   "errors after a typo": [call("c5o5", PAYLOAD), errors(1)],
@@ -53,6 +68,11 @@ function time([code, ask]: [string, (cursor: number) => unknown]): number {
   return performance.now() - started;
 }
 
-const rounds = Array.from({ length: WARM_UP + MEASURED }, () => Object.values(requests).map(time)).slice(WARM_UP);
-const medians = Object.keys(requests).map((name, index) => [`editor, ${name}`, median(rounds.map((round) => round[index] ?? Number.NaN))]);
+const rounds = Array.from({ length: WARM_UP + MEASURED }, () =>
+  Object.values(requests).map(time),
+).slice(WARM_UP);
+const medians = Object.keys(requests).map((name, index) => [
+  `editor, ${name}`,
+  median(rounds.map((round) => round[index] ?? Number.NaN)),
+]);
 console.log(JSON.stringify(Object.fromEntries(medians)));

@@ -1,0 +1,86 @@
+// Guards on what is deterministic. Each budget is today's figure with a few percent to spare, so
+// it catches growth; the targets are in docs/performance.md.
+import ts from "typescript";
+import { describe, expect, it } from "vitest";
+import { bundledBytes, MINIMAL_APP } from "../bench/size.js";
+import { generate, writeApp } from "../bench/types/generate.js";
+
+describe("bytes, minified and gzipped", () => {
+  it("of a minimal app", () => expect(bundledBytes(MINIMAL_APP)).toBeLessThanOrEqual(3900));
+
+  it.each([
+    ["busmap", 4450],
+    ["busmap/middleware", 2300],
+    ["busmap/decorators", 2550],
+    ["busmap/gateway", 2800],
+    ["busmap/http", 8500],
+    ["busmap/nats", 13100],
+  ])("of all of %s", (entry, budget) => {
+    expect(bundledBytes(`export * from "${entry}"`)).toBeLessThanOrEqual(budget);
+  });
+});
+
+describe("type instantiations", () => {
+  const libraries = new Map();
+
+  /** Checks the files whose path holds `only`, and gives the count and the number of errors. */
+  function check(files, only) {
+    const folder = writeApp("budgets", files);
+    const config = JSON.parse(ts.sys.readFile(`${folder}/tsconfig.json`));
+    const { options, fileNames } = ts.parseJsonConfigFileContent(config, ts.sys, folder);
+    const host = ts.createCompilerHost(options);
+    const { getSourceFile } = host;
+    host.getSourceFile = (name, ...rest) => {
+      if (name.startsWith(folder)) return getSourceFile(name, ...rest);
+      if (!libraries.has(name)) libraries.set(name, getSourceFile(name, ...rest));
+      return libraries.get(name);
+    };
+    const program = ts.createProgram(fileNames, options, host);
+    const checked = fileNames.filter((name) => name.slice(folder.length).includes(only));
+    const errors = checked.flatMap((name) =>
+      program.getSemanticDiagnostics(program.getSourceFile(name)),
+    );
+    return { count: program.getInstantiationCount(), errors: errors.length };
+  }
+
+  it.each([
+    ["nested handle", 150],
+    ["flat handle", 160],
+    ["nested module", 290],
+    ["flat module", 330],
+    ["nested handlers", 370],
+    ["flat handlers", 435],
+  ])("for each further command of a %s app", (app, budget) => {
+    const [small, large] = [100, 300].map((size) => check(generate(`busmap ${app}`, size), ".ts"));
+    expect(small.errors + large.errors).toBe(0);
+    expect((large.count - small.count) / 200).toBeLessThanOrEqual(budget);
+  });
+
+  const big = generate("busmap nested handle", 1000);
+  const withLine = (line) => {
+    const imports =
+      'import { bus } from "./app.js";\nimport { createGateway, unchecked } from "../../../dist/gateway.js";';
+    return check(
+      { "app.ts": big["app.ts"], ...modules, "line.ts": `${imports}\nbus.has("");\n${line}` },
+      "line.ts",
+    );
+  };
+  const modules = Object.fromEntries(
+    Object.entries(big).filter(([path]) => path.startsWith("modules")),
+  );
+
+  it.each([
+    ['bus.send("m5.c50", { id: 1, field50: "" })', 0, 550],
+    ['bus.send("m5.typo", { id: 1, field50: "" })', 1, 1100],
+    ['bus.send("m5.typo")', 1, 800],
+    ['bus.send("m5.c50", { id: "1", field50: "" })', 1, 1200],
+    ['bus.handle("m5.typo", (payload) => payload)', 1, 280],
+    ['bus.handle("m5.c50", (payload) => payload)', 1, 660],
+    ["bus.use((_, next) => next())", 0, 73000],
+    ['createGateway(bus, { expose: { "*": unchecked } })', 0, 51000],
+  ])("at 1,000 commands, for %s", (line, errors, budget) => {
+    const found = withLine(line);
+    expect(found.errors).toBe(errors);
+    expect(found.count - withLine("").count).toBeLessThanOrEqual(budget);
+  });
+});
