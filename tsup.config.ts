@@ -15,7 +15,7 @@ export default defineConfig({
   clean: true,
   // Entry points share one copy of the core, in both formats.
   splitting: true,
-  treeshake: true,
+  treeshake: { moduleSideEffects: false },
   // devalue ships only as ESM, and does not promise a stable format, so one version is built in.
   noExternal: ["devalue"],
   onSuccess: () => copyFile("node_modules/devalue/LICENSE", "dist/LICENSE.devalue"),

@@ -46,8 +46,8 @@ describe("type instantiations", () => {
   it.each([
     ["nested handle", 150],
     ["flat handle", 160],
-    ["nested module", 290],
-    ["flat module", 330],
+    ["nested module", 245],
+    ["flat module", 285],
     ["nested handlers", 370],
     ["flat handlers", 435],
   ])("for each further command of a %s app", (app, budget) => {

@@ -24,6 +24,7 @@ import {
   receipt,
   type Student,
   student,
+  type Teacher,
 } from "./maps.js";
 
 const bus = createBus<Commands, Events, Context>({ context: { tenant: "a" } });
@@ -257,3 +258,17 @@ export const otherCall: CommandCall<Commands, "pay.card", Events, Context> = who
 export const otherInfo: CallInfo<{ role: string }> = wholeCall;
 // @ts-expect-error nothing satisfies it
 export const compileError: CompileError<"no"> = "no";
+
+// A union of modules must fit every member.
+declare const studentOrTeacher: "student" | "teacher";
+// @ts-expect-error add gives a Student, which is no Teacher
+bus.module(studentOrTeacher, new Students());
+// @ts-expect-error teacher has no delete
+bus.invoker(studentOrTeacher, "delete");
+expectTypeOf(bus.invoker(studentOrTeacher, "add")({ name: "" })).resolves.toEqualTypeOf<
+  Student | Teacher
+>();
+declare const region: "north" | "south";
+createBus<Record<typeof region, { open: { payload: number; result: number } }>>().module(region, {
+  open: (n) => n + 1,
+});

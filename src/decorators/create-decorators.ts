@@ -58,13 +58,7 @@ function Command(
  * @example
  * ```ts
  * import { createDecorators } from "busmap/decorators";
- * const { Command } = createDecorators<Commands>();
- * class Cards {
- *   @Command("pay.card", { description: "Bank card" })
- *   pay(payment: Payment) {
- *     return { reference: `card-${payment.cents}` };
- *   }
- * }
+ * export const { Module, Command } = createDecorators<Commands>();
  * ```
  */
 export function createDecorators<

@@ -101,15 +101,8 @@ function nameBothClasses(name: string, claim: Claim, held: Set<Claim>): Error {
  *
  * @example
  * ```ts
- * import { createDecorators, scan } from "busmap/decorators";
- * const { Module } = createDecorators<Commands>();
- * @Module("teacher")
- * class Teachers {
- *   add({ name }: { name: string }) {
- *     return { id: 1, name };
- *   }
- * }
- * const remove = scan(bus, [Teachers]);
+ * import { scan } from "busmap/decorators";
+ * const register = (files: object[]) => scan(bus, files, { lifetime: "call" });
  * ```
  */
 export function scan<Commands, Events, Context>(

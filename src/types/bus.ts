@@ -9,6 +9,7 @@ import type {
   ModuleArgument,
   ModuleOptions,
   Settled,
+  SharedKey,
 } from "./handlers.js";
 import type { MiddlewareOf } from "./middleware.js";
 import type {
@@ -118,7 +119,7 @@ export interface Bus<in out Commands, in out Events = None, in out Context = Non
   /** One command as a function, which follows later changes of handler and middleware. */
   invoker<Module extends Key, Command extends Key>(
     module: OneOf<Module, ModuleName<Commands>>,
-    command: OneOf<Command, CommandKey<Commands, Module>>,
+    command: OneOf<Command, SharedKey<Commands, Module>>,
   ): InvokerOf<Commands, `${Module}.${Command}`, Context>;
 
   /** An invoker for a key known only at run time, or `undefined` when nothing would take it. */

@@ -1,4 +1,4 @@
-import type { CallOf } from "./call.js";
+import type { CallOf, CommandCall } from "./call.js";
 import type { CommonResult, PayloadOf, ResultForAll, ResultOf } from "./commands.js";
 import type {
   CommandName,
@@ -9,7 +9,7 @@ import type {
   NamesIn,
   Spellings,
 } from "./names.js";
-import type { AfterError, Awaitable, CompileError, None } from "./support.js";
+import type { AfterError, Awaitable, CompileError, None, TakenByAll } from "./support.js";
 
 // Read from a wrapper to drop the alias, which would hide the user's types in hovers and errors.
 export type HandlerOf<Commands, Name, Events, Context, Value = PayloadOf<Commands, Name>> = {
@@ -39,21 +39,26 @@ export type FallbackOf<Commands, Name, Events, Context> = (
   call: CallOf<Commands, Name, Events, Context>,
 ) => Awaitable<CommonResult<Commands, Name>>;
 
+type IsOne<Module, All = Module> = Module extends unknown
+  ? [All] extends [Module]
+    ? true
+    : false
+  : never;
+
+/** Given a union of modules, each method must serve them all. */
 export type Implementation<Commands, Module extends Key, Events, Context> = {
-  [Command in MembersOf<Commands, Module>]: MethodOf<
-    Commands,
-    `${Module}.${Command}`,
-    Events,
-    Context
-  >;
+  [Command in MembersOf<Commands, Module>]: IsOne<Module> extends true
+    ? MethodOf<Commands, `${Module}.${Command}`, Events, Context>
+    : HandlerOf<Commands, Extract<`${Module}.${Command}`, CommandName<Commands>>, Events, Context>;
 };
 
-type MethodOf<Commands, Name, Events, Context> = Name extends unknown
-  ? (
-      payload: PayloadOf<Commands, Name>,
-      call: CallOf<Commands, Name, Events, Context>,
-    ) => Awaitable<ResultOf<Commands, Name>>
-  : never;
+/** `HandlerOf` for exactly one name, which is cheaper to work out. */
+type MethodOf<Commands, Name, Events, Context> = {
+  expanded: (
+    payload: PayloadOf<Commands, Name>,
+    call: CommandCall<Commands, Name, Events, Context>,
+  ) => Awaitable<ResultOf<Commands, Name>>;
+}["expanded"];
 
 /** After a misspelt module any handlers will do, so that the name is the only error. */
 type AfterTypo<Commands, Module> =
@@ -157,6 +162,11 @@ type Unlisted<Commands, Module extends Key, Listed extends Key> = Exclude<
 >;
 
 export type CommandKey<Commands, Module extends Key> = Spellings<MembersOf<Commands, Module>> & Key;
+
+/** The commands that each of the modules has. */
+export type SharedKey<Commands, Module extends Key> = TakenByAll<
+  Module extends unknown ? (value: CommandKey<Commands, Module>) => void : never
+>;
 
 type CompleteList<Commands, Module extends Key, Listed extends Key> = readonly Listed[] &
   ([Unlisted<Commands, Module, Listed>] extends [never]
