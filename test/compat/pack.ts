@@ -1,0 +1,13 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { root, run } from "../processes.js";
+
+/** Packs the built package once, into a folder outside the checkout. */
+export async function setup({ provide }) {
+  const scratch = mkdtempSync(join(tmpdir(), "busmap-compat-"));
+  const name = await run("npm", ["pack", root, "--silent", "--pack-destination", scratch]);
+  provide("scratch", scratch);
+  provide("tarball", join(scratch, name.trim()));
+  return () => rmSync(scratch, { recursive: true, force: true });
+}
