@@ -40,23 +40,27 @@ export function toTable(rows: readonly Row[]): string {
   ].join("\n");
 }
 
-export function writeDocs(rows: readonly Row[]): void {
+/** The table's lines by case. A case's first line names it, and the rest start with an empty cell. */
+function linesByCase(table: string): Map<string, string> {
+  const groups = table.match(/^\| [^|\n]+ \|.*(\n\| {2}\|.*)*/gm) ?? [];
+  return new Map(groups.map((lines) => [lines.split("|")[1] ?? "", lines]));
+}
+
+/** Rewrites the measured cases in docs/performance.md, and keeps the others. */
+export function writeTable(rows: readonly Row[]): void {
   const memory = Math.round(totalmem() / 2 ** 30);
   const machine = `Measured on ${cpus()[0]?.model}, ${availableParallelism()} cores, ${memory} GiB, ${process.platform}, Node ${process.versions.node}.`;
   const page = benchPath("../docs/performance.md");
-  const figures = /(<!-- figures -->\n)[\s\S]*(<!-- end of figures -->)/;
-  writeFileSync(
-    page,
-    readFileSync(page, "utf8").replace(
-      figures,
-      (_, start, end) => `${start}${machine}\n\n${toTable(rows)}\n${end}`,
-    ),
-  );
+  const figures = /(?<=<!-- figures -->\n)[\s\S]*(?=<!-- end of figures -->)/;
+  const rewritten = readFileSync(page, "utf8").replace(figures, (old) => {
+    const merged = new Map([...linesByCase(old), ...linesByCase(toTable(rows))]);
+    return `${machine}\n\n${[...merged.values()].join("\n")}\n\n`;
+  });
+  writeFileSync(page, rewritten);
+}
 
-  const charted = byCase(rows).filter(
-    ([first]) => first?.unit === "ns" && !first.case.startsWith("registering"),
-  );
-  const groups = charted.map((group) => ({
+export function writeChart(rows: readonly Row[]): void {
+  const groups = byCase(rows).map((group) => ({
     title: group[0]?.case ?? "",
     bars: group.map((row) => ({
       label: row.contestant.replaceAll("`", ""),

@@ -1,9 +1,9 @@
-// `npm run bench` runs every suite and rewrites the figures in docs/. `npm run bench -- dispatch`
-// runs one and only prints; ROUNDS, SIZES and ONLY (a pattern of contestants) narrow it further.
+// Runs the named suites, or all, and rewrites their figures in docs/. With ROUNDS, SIZES or ONLY (a
+// pattern of contestants) set, the run is partial, and only prints.
 import type { Row } from "./harness.js";
 import { memory } from "./memory/index.js";
 import { nats } from "./nats/index.js";
-import { toTable, writeDocs } from "./report.js";
+import { toTable, writeChart, writeTable } from "./report.js";
 import { dispatch } from "./runtime/index.js";
 import { size } from "./size.js";
 import { checkTime } from "./types/check-time.js";
@@ -19,13 +19,14 @@ const suites: Record<string, () => Row[] | Promise<Row[]>> = {
 };
 
 const asked = process.argv.slice(2);
-const rows: Row[] = [];
+const isPartial = ["ROUNDS", "SIZES", "ONLY"].some((setting) => process.env[setting]);
 for (const name of asked.length ? asked : Object.keys(suites)) {
   const suite = suites[name];
   if (!suite)
     throw new Error(`Unknown suite ${name}. Use one of ${Object.keys(suites).join(", ")}.`);
   const measured = await suite();
   console.log(`${toTable(measured)}\n`);
-  rows.push(...measured);
+  if (isPartial) continue;
+  writeTable(measured);
+  if (suite === dispatch) writeChart(measured);
 }
-if (!asked.length) writeDocs(rows);
