@@ -22,6 +22,7 @@ import {
   type BridgeOptions,
   bridgeEvents,
   type Closable,
+  type Connection,
   createQueue,
   type DeadLetter,
   type DeadLetters,
@@ -112,6 +113,9 @@ export const httpOptions: HttpTransportOptions = {};
 
 // NATS.
 declare const connection: NatsConnection;
+expectTypeOf(connection).toExtend<Connection>();
+// @ts-expect-error connect() must be awaited
+natsTransport(Promise.resolve(connection));
 const context = ({ headers }: IncomingMessage) => ({ user: headers.get("user") ?? "guest" });
 expectTypeOf(serveNats(gateway, connection, { context })).toEqualTypeOf<Promise<Closable>>();
 bus.fallback(

@@ -1,4 +1,4 @@
-import type { Msg, NatsConnection } from "@nats-io/nats-core";
+import type { Msg } from "@nats-io/nats-core";
 import type { Events as UntypedEvents } from "../core/events.js";
 import { checkOptionalFunction } from "../errors/options.js";
 import { check } from "../errors/raise.js";
@@ -12,9 +12,9 @@ import type { EventName } from "../types/names.js";
 import type { Subscriber } from "../types/subscriber.js";
 import { encodePayload } from "../wire/encode.js";
 import { type Closable, closable, drain } from "./closable.js";
+import { type Connection, checkConnection } from "./connection.js";
 import {
   CONTENT_TYPE,
-  checkConnection,
   contentType,
   header,
   maxPayload,
@@ -64,7 +64,7 @@ const stations = new WeakMap<object, Station>();
  */
 export async function bridgeEvents<Events>(
   bus: Subscriber<Events> & Emitter<NoInfer<Events>>,
-  connection: NatsConnection,
+  connection: Connection,
   options: BridgeOptions<NoInfer<Events>>,
 ): Promise<Closable> {
   const { events, prefix = DEFAULT_PREFIX, onError } = options ?? {};

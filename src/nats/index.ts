@@ -1,5 +1,6 @@
 export { type BridgeOptions, bridgeEvents } from "./bridge.js";
 export type { Closable } from "./closable.js";
+export type { Connection } from "./connection.js";
 export type { IncomingMessage } from "./incoming.js";
 export { createQueue } from "./queue/create-queue.js";
 export type {

@@ -23,14 +23,6 @@ export interface Message {
   readonly headers?: MsgHdrs | undefined;
 }
 
-export function checkConnection(owner: string, connection: NatsConnection): void {
-  check(
-    typeof connection?.request === "function",
-    owner,
-    "needs a connection. Await connect() first",
-  );
-}
-
 export function maxPayload(connection: NatsConnection): number {
   return connection.info?.max_payload ?? DEFAULT_MAX_PAYLOAD;
 }

@@ -1,4 +1,4 @@
-import type { Msg, NatsConnection } from "@nats-io/nats-core";
+import type { Msg } from "@nats-io/nats-core";
 import { checkCount, checkOptionalFunction, LONGEST_TIMER } from "../errors/options.js";
 import { check, errorAbout } from "../errors/raise.js";
 import { replyWith } from "../gateway/replies.js";
@@ -6,8 +6,9 @@ import type { Gateway, Reply } from "../gateway/types.js";
 import type { None } from "../types/support.js";
 import { acceptsRich } from "../wire/format.js";
 import { type Closable, closable, drain, whileConnected } from "./closable.js";
+import { type Connection, checkConnection } from "./connection.js";
 import { type ContextSource, dispatchMessage } from "./incoming.js";
-import { ACCEPT, checkConnection, header, maxPayload, TIMEOUT } from "./messages.js";
+import { ACCEPT, header, maxPayload, TIMEOUT } from "./messages.js";
 import { createPool } from "./pool.js";
 import { createResponder } from "./respond.js";
 import { checkSubject, DEFAULT_PREFIX, subjectsOf } from "./subjects.js";
@@ -45,7 +46,7 @@ export interface ServeOptions<Context = None> {
  */
 export async function serveNats<Context>(
   gateway: Gateway<Context>,
-  connection: NatsConnection,
+  connection: Connection,
   options: ServeOptions<NoInfer<Context>> = {},
 ): Promise<Closable> {
   const {

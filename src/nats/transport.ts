@@ -1,4 +1,4 @@
-import type { Msg, MsgHdrs, NatsConnection } from "@nats-io/nats-core";
+import type { Msg, MsgHdrs } from "@nats-io/nats-core";
 import { onAbort } from "../core/abort.js";
 import { checkMilliseconds } from "../errors/options.js";
 import { errorAbout } from "../errors/raise.js";
@@ -8,11 +8,11 @@ import { encodePayload } from "../wire/encode.js";
 import { RICH } from "../wire/format.js";
 import { type HeaderSource, headersFor } from "../wire/headers.js";
 import { isOpen } from "./closable.js";
+import { type Connection, checkConnection } from "./connection.js";
 import { inboxOf } from "./inbox.js";
 import {
   ACCEPT,
   CONTENT_TYPE,
-  checkConnection,
   contentType,
   maxPayload,
   TIMEOUT,
@@ -66,7 +66,7 @@ function readAnswer(name: string, answer: Msg): Reply {
  * ```
  */
 export function natsTransport<Context>(
-  connection: NatsConnection,
+  connection: Connection,
   {
     prefix = DEFAULT_PREFIX,
     timeout = 10_000,

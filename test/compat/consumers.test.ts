@@ -21,7 +21,7 @@ const inBothFormats = (...names) =>
 
 describe("the tarball, without the optional peers", () => {
   const project = createProject();
-  const files = inBothFormats("core", "smoke");
+  const files = inBothFormats("core", "smoke", "nats");
 
   beforeAll(async () => {
     await project.install(inject("tarball"));
@@ -59,7 +59,9 @@ describe("the tarball, without the optional peers", () => {
 
     it("compiles under bundler resolution", async () => {
       const options = { module: "esnext", moduleResolution: "bundler", noEmit: true };
-      expect(await project.compile(compiler, ["core.mts", "smoke.mts"], options)).toBe("");
+      expect(await project.compile(compiler, ["core.mts", "smoke.mts", "nats.mts"], options)).toBe(
+        "",
+      );
     });
 
     it("compiles the core with neither DOM nor Node types", async () => {
@@ -86,18 +88,14 @@ it("the tarball with its peers compiles with Node's types alone, and reaches NAT
     "@types/node",
   ];
   await project.install(inject("tarball"), ...peers.map(pinned));
-  await project.compile(CURRENT, ["nats.mts"], {
-    lib: ["esnext"],
-    types: ["node"],
-    module: "esnext",
-    moduleResolution: "bundler",
-    noEmit: true,
-  });
   await project.compile(CURRENT, Object.keys(files), { lib: ["esnext"], types: ["node"] });
   for (const format of ["mjs", "cjs"]) {
-    expect(await project.run("node", ...print(`nats.${format}`, `overNats("${nats.url}")`))).toBe(
-      "42\n",
-    );
+    const program = `import { connect } from "@nats-io/transport-node";
+import { overNats } from "./nats.${format}";
+const connection = await connect({ servers: "${nats.url}" });
+console.log(await overNats(connection).finally(() => connection.close()));`;
+    project.write({ "main.js": program });
+    expect(await project.run("node", "main.js")).toBe("42\n");
   }
 });
 

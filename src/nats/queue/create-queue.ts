@@ -1,9 +1,9 @@
-import type { NatsConnection } from "@nats-io/nats-core";
 import { checkCount, checkMilliseconds } from "../../errors/options.js";
 import { check } from "../../errors/raise.js";
 import type { CommandMap } from "../../types/valid-map.js";
 import { headerEntries } from "../../wire/headers.js";
-import { checkConnection, maxPayload, publishOptions } from "../messages.js";
+import { type Connection, checkConnection } from "../connection.js";
+import { maxPayload, publishOptions } from "../messages.js";
 import { checkSubject, checkSubjectName, DEFAULT_PREFIX } from "../subjects.js";
 import { createDeadLetters } from "./dead-letters.js";
 import { storedCommand } from "./stored-format.js";
@@ -23,7 +23,7 @@ import { startWorker } from "./worker.js";
  * ```
  */
 export async function createQueue<Commands extends CommandMap<Commands>>(
-  connection: NatsConnection,
+  connection: Connection,
   options: QueueOptions,
 ): Promise<Queue<Commands>> {
   const {
