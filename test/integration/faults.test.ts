@@ -44,13 +44,17 @@ async function killWorkerInMidCommand(settings) {
 }
 
 it("another worker runs the command of one that was killed", async () => {
-  const queue = await killWorkerInMidCommand({ name: "jobs", ackWait: 500 });
+  const queue = await killWorkerInMidCommand({ name: "jobs", ackWait: 1500 });
   await eventually(() => expect(logged("done")).toEqual([7]));
   expect(await queue.deadLetters.list()).toEqual([]);
 });
 
 it("a command whose worker died on its last attempt becomes a dead letter", async () => {
-  const { deadLetters } = await killWorkerInMidCommand({ name: "jobs", ackWait: 500, attempts: 1 });
+  const { deadLetters } = await killWorkerInMidCommand({
+    name: "jobs",
+    ackWait: 1500,
+    attempts: 1,
+  });
   const letter = {
     payload: 7,
     attempts: 1,
@@ -78,8 +82,8 @@ it("loses none of 10,000 acknowledged commands through killed workers and restar
   ]);
   let next = 0;
   const acknowledged = new Set();
-  async function produce() {
-    while (next < 10_000) {
+  async function produce(upTo) {
+    while (next < upTo) {
       const n = next++;
       faults.push(faultAt.get(n)?.());
       // A caller that is told UNAVAILABLE tries again under the same id.
@@ -91,16 +95,22 @@ it("loses none of 10,000 acknowledged commands through killed workers and restar
       }
     }
   }
-  await Promise.all(range(50).map(produce));
-  await Promise.all(faults);
-  await second.stop("SIGKILL");
-  expect(new Set(logged("done")).size, "work is still queued at the restart").toBeLessThan(10_000);
-  await restart("SIGTERM");
+  const allDone = (count) =>
+    vi.waitFor(() => expect(new Set(logged("done")).size).toBe(count), {
+      timeout: 50_000,
+      interval: 250,
+    });
 
-  await vi.waitFor(() => expect(new Set(logged("done")).size).toBe(10_000), {
-    timeout: 90_000,
-    interval: 250,
-  });
+  await Promise.all(range(50).map(() => produce(9000)));
+  const replacement = (await Promise.all(faults))[2000];
+  await allDone(9000);
+
+  // The rest is still queued when the server restarts.
+  await Promise.all([second.stop("SIGKILL"), replacement.stop("SIGKILL")]);
+  await Promise.all(range(50).map(() => produce(10_000)));
+  await restart("SIGTERM");
+  await startChild({ queue: settings });
+  await allDone(10_000);
   expect(acknowledged.size).toBe(10_000);
   expect(await queue.deadLetters.list()).toEqual([]);
 });

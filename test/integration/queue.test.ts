@@ -128,8 +128,8 @@ describe("a worker", () => {
   });
 
   it("keeps a long handler's message alive", async () => {
-    const queue = await open({ ackWait: 600 });
-    const b = vi.fn(() => sleep(2000));
+    const queue = await open({ ackWait: 1500 });
+    const b = vi.fn(() => sleep(4000));
     await queue.enqueue("a.b");
     await queue.work(gatewayOf({ a: { b } }));
     await emptied();
