@@ -1,4 +1,5 @@
-import { getEventListeners } from "node:events";
+import { getEventListeners, once } from "node:events";
+import { createServer } from "node:net";
 
 export const tick = () => new Promise((resolve) => setImmediate(resolve));
 
@@ -32,3 +33,12 @@ export const throwing = (error) => () => {
 };
 
 export const SEED = 20_261_220;
+
+/** A loopback port on which nothing listens. */
+export async function freePort() {
+  const server = createServer().listen(0, "127.0.0.1");
+  await once(server, "listening");
+  const { port } = server.address();
+  await once(server.close(), "close");
+  return port;
+}

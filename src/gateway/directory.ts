@@ -89,10 +89,11 @@ export function createDirectory(
       const routes = [...[...guards.keys()].filter(isName), ...aliases.keys(), ...findable()];
       // A module that has no handlers here is the "*" fallback's. One that has some is not, or a
       // service that is also a client would send itself its own unknown names without end.
-      const handedOn = [...guards.keys()].filter(
-        (pattern) =>
-          pattern.endsWith(".*") && !bus.list(pattern).length && bus["~findable"]().includes("*"),
-      );
+      const handedOn = bus["~findable"]().includes("*")
+        ? [...guards.keys()].filter(
+            (pattern) => pattern.endsWith(".*") && !bus.list(pattern).length,
+          )
+        : [];
       return [...new Set([...routes, ...handedOn])];
     },
   };

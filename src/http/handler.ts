@@ -1,5 +1,6 @@
 import { checkCount, checkOptionalFunction } from "../errors/options.js";
-import { check, errorAbout } from "../errors/raise.js";
+import { errorAbout } from "../errors/raise.js";
+import { checkGateway } from "../gateway/check-gateway.js";
 import type { Gateway, Reply } from "../gateway/types.js";
 import type { ContextPatch } from "../types/send-args.js";
 import type { Awaitable, None } from "../types/support.js";
@@ -44,11 +45,7 @@ export function createHttpHandler<Context>(
   gateway: Gateway<Context>,
   { context, maxBodyBytes = 1024 * 1024 }: HttpHandlerOptions<NoInfer<Context>> = {},
 ): (request: Request) => Promise<Response> {
-  check(
-    typeof gateway?.dispatch === "function",
-    "createHttpHandler",
-    "needs a gateway from createGateway",
-  );
+  checkGateway("createHttpHandler", gateway);
   checkOptionalFunction("createHttpHandler", "context", context);
   checkCount("createHttpHandler", "maxBodyBytes", maxBodyBytes);
 

@@ -50,7 +50,7 @@ export async function readBody(name: string, request: Request, limit: number): P
     if (done) break;
     length += value.length;
     if (length > limit) {
-      // Not cancelled: on Node that destroys the socket before the answer is written.
+      // Not cancelled: an adapter may then close the socket before the answer is written.
       reader.releaseLock();
       throw tooLarge();
     }

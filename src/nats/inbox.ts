@@ -1,5 +1,5 @@
 // The client's own `request` cannot be given up early, and builds three stack traces for each
-// call, which took over a third of a caller's time. So replies come to one subscription here.
+// call, which takes over a third of a caller's time. So replies come to one subscription here.
 import { createInbox, type Msg, type MsgHdrs, type NatsConnection } from "@nats-io/nats-core";
 
 interface Waiter {

@@ -1,6 +1,7 @@
 import type { Msg } from "@nats-io/nats-core";
 import { checkCount, checkOptionalFunction, LONGEST_TIMER } from "../errors/options.js";
-import { check, errorAbout } from "../errors/raise.js";
+import { errorAbout } from "../errors/raise.js";
+import { checkGateway } from "../gateway/check-gateway.js";
 import { replyWith } from "../gateway/replies.js";
 import type { Gateway, Reply } from "../gateway/types.js";
 import type { None } from "../types/support.js";
@@ -56,7 +57,7 @@ export async function serveNats<Context>(
     backlog = 1000,
     context,
   } = options;
-  check(typeof gateway?.dispatch === "function", "serveNats", "needs a gateway from createGateway");
+  checkGateway("serveNats", gateway);
   checkConnection("serveNats", connection);
   checkSubject(prefix);
   checkSubject(queue);

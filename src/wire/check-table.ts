@@ -1,6 +1,6 @@
 import { errorAbout } from "../errors/raise.js";
 import { MAX_BIGINT_DIGITS } from "./format.js";
-import { badBody, protoKey, tooDeep } from "./refusals.js";
+import { badBody, notRich, protoKey, tooDeep } from "./refusals.js";
 
 export interface Limits {
   readonly depth: number;
@@ -64,20 +64,19 @@ function readRow(row: unknown, table: readonly unknown[]): Row | undefined {
  * arrays of any length, regular expressions, and references that double at every level.
  */
 export function checkTable(name: string, parsed: unknown, limits: Limits): void {
-  const malformed = (): Error => badBody(name, "is not in busmap's rich format");
   if (CONSTANTS.includes(parsed)) return;
-  if (!Array.isArray(parsed)) throw malformed();
+  if (!Array.isArray(parsed)) throw notRich(name);
   // A row that is still being measured holds `undefined`; to meet it again is a cycle.
   const measured = new Map<number, Measure | undefined>();
 
   const measureRow = (row: Row | undefined, above: number): Measure => {
-    if (!row) throw malformed();
+    if (!row) throw notRich(name);
     const own = row.nests ? 1 : 0;
     if (above + own > limits.depth) throw tooDeep(name);
     let size = 1 + (row.textLength ?? 0);
     let depth = 0;
     for (const key of row.keys ?? []) {
-      if (typeof key !== "string") throw malformed();
+      if (typeof key !== "string") throw notRich(name);
       if (key === "__proto__") throw protoKey(name);
       size += key.length;
     }
@@ -99,7 +98,7 @@ export function checkTable(name: string, parsed: unknown, limits: Limits): void 
 
   const measure = (reference: unknown, above: number): Measure => {
     if (CONSTANTS.includes(reference)) return LEAF;
-    if (typeof reference !== "number" || !(reference in parsed)) throw malformed();
+    if (typeof reference !== "number" || !(reference in parsed)) throw notRich(name);
     if (!measured.has(reference)) {
       measured.set(reference, undefined);
       measured.set(reference, measureRow(readRow(parsed[reference], parsed), above));

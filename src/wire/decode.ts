@@ -3,7 +3,7 @@ import { isReply } from "../gateway/remote.js";
 import type { Reply } from "../gateway/types.js";
 import { checkTable, type Limits } from "./check-table.js";
 import { MAX_DEPTH, MAX_REPLY_DEPTH, type MediaType, PLAIN } from "./format.js";
-import { badBody, protoKey, tooDeep } from "./refusals.js";
+import { badBody, notRich, protoKey, tooDeep } from "./refusals.js";
 
 // It drops a byte-order mark, and throws where the default would put in replacement characters.
 const utf8 = /* @__PURE__ */ new TextDecoder("utf-8", { fatal: true });
@@ -58,7 +58,7 @@ function decode(name: string, bytes: Uint8Array, type: MediaType, limits: Limits
   try {
     return unflatten(parsed as unknown[]);
   } catch {
-    throw badBody(name, "is not in busmap's rich format");
+    throw notRich(name);
   }
 }
 

@@ -10,6 +10,10 @@ export function badBody(name: string, problem: string): BusError {
   return errorAbout("BAD_REQUEST", name, `has a body that ${problem}`);
 }
 
+export function notRich(name: string): BusError {
+  return badBody(name, "is not in busmap's rich format");
+}
+
 export function protoKey(name: string): BusError {
   return badBody(name, "holds a __proto__ key. Rename it");
 }

@@ -1,12 +1,10 @@
-import { once } from "node:events";
-import { createServer } from "node:http";
 import { getRequestListener } from "@hono/node-server";
 import { createHttpHandler, httpTransport } from "busmap/http";
 import express from "express";
 import { Hono } from "hono";
 import { beforeEach, describe, expect, it, vi } from "vitest";
 import { createService, eventually, testCallSites, testWireLimits } from "../call-sites.js";
-import { thrownBy } from "../support.js";
+import { freePort, thrownBy } from "../support.js";
 import { clientOf, listen, serveFetch } from "./servers.js";
 
 let service;
@@ -80,10 +78,7 @@ describe("UNAVAILABLE", () => {
   const json = { "content-type": "application/json" };
 
   it("for a refused connection, with the cause", async () => {
-    const server = createServer().listen(0, "127.0.0.1");
-    await once(server, "listening");
-    const url = `http://127.0.0.1:${server.address().port}`;
-    await once(server.close(), "close");
+    const url = `http://127.0.0.1:${await freePort()}`;
     expect((await clientOf({ url }).trySend("a.b")).error).toMatchObject({
       code: "UNAVAILABLE",
       cause: { cause: { code: "ECONNREFUSED" } },

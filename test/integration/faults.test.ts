@@ -6,7 +6,8 @@ import { createQueue } from "busmap/nats";
 import { beforeEach, expect, it, onTestFinished, vi } from "vitest";
 import { eventually } from "../call-sites.js";
 import { startTypeScript } from "../processes.js";
-import { clientOf, codeOf, freePort, gatewayOf, natsForTest, range } from "./support.js";
+import { freePort } from "../support.js";
+import { clientOf, codeOf, gatewayOf, natsForTest, range } from "./support.js";
 
 let nats;
 let connection;

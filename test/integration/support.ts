@@ -1,5 +1,3 @@
-import { once } from "node:events";
-import { createServer } from "node:net";
 import { connect } from "@nats-io/transport-node";
 import { createBus } from "busmap";
 import { createGateway, remote, unchecked } from "busmap/gateway";
@@ -41,11 +39,3 @@ export function gatewayOf(handlers, expose = { "*": unchecked }) {
 
 export const codeOf = (outcome) => (outcome.ok ? "ok" : outcome.error.code);
 export const range = (length) => Array.from({ length }, (_, index) => index);
-
-export async function freePort() {
-  const server = createServer().listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const { port } = server.address();
-  await once(server.close(), "close");
-  return port;
-}

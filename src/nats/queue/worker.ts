@@ -1,7 +1,7 @@
 import type { JsMsg } from "@nats-io/jetstream";
 import { backoff } from "../../errors/backoff.js";
 import { checkCount, checkOptionalFunction } from "../../errors/options.js";
-import { check } from "../../errors/raise.js";
+import { checkGateway } from "../../gateway/check-gateway.js";
 import type { Gateway, Reply, ReplyError } from "../../gateway/types.js";
 import { type Closable, closable, isOpen, whileConnected } from "../closable.js";
 import { dispatchMessage } from "../incoming.js";
@@ -43,12 +43,13 @@ export async function startWorker<Context>(
   { concurrency = 10, context }: WorkOptions<Context> = {},
 ): Promise<Closable> {
   const { connection, client, work, dead, ackWait } = streams;
-  check(typeof gateway?.dispatch === "function", queue, "needs a gateway from createGateway");
+  checkGateway(queue, gateway);
   checkCount(queue, "concurrency", concurrency);
   checkOptionalFunction(queue, "context", context);
   const consumer = await onJetStream(queue, "could not start a worker", () =>
     client.consumers.get(work.stream, CONSUMER),
   );
+  const receiver = { gateway, context, maxBytes: () => MAX_STORED_EXPANSION };
   const pool = createPool(concurrency);
   let closing = false;
 
@@ -58,11 +59,7 @@ export async function startWorker<Context>(
     } catch (error) {
       return gateway.refuse(error, name);
     }
-    return dispatchMessage(
-      { gateway, context, maxBytes: () => MAX_STORED_EXPANSION },
-      name,
-      message,
-    );
+    return dispatchMessage(receiver, name, message);
   };
 
   const settle = async (name: string, message: JsMsg): Promise<void> => {
