@@ -93,11 +93,13 @@ describe("enqueue", () => {
 
 describe("createQueue", () => {
   it("can be called by several processes at once", async () => {
-    const queues = await Promise.all(
-      range(4).map(async () => createQueue(await nats.open(), { name: "jobs" })),
-    );
-    await Promise.all(queues.map((queue) => queue.enqueue("a.b")));
-    expect(await stored()).toBe(4);
+    const connections = await Promise.all(range(4).map(() => nats.open()));
+    // Many queues, since a single race is seldom lost.
+    for (const name of ["jobs", ...range(150).map((n) => `jobs${n}`)]) {
+      const queues = await Promise.all(connections.map((each) => createQueue(each, { name })));
+      await Promise.all(queues.map((queue) => queue.enqueue("a.b")));
+      expect((await manager.streams.info(`busmap_${name}_work`)).state.messages).toBe(4);
+    }
   });
 
   it.each([{ name: "a.b" }, { name: undefined }, { attempts: 0 }, { delay: -1 }, { ackWait: 1 }])(

@@ -42,9 +42,19 @@ interface StreamSettings {
   readonly replicas: number;
 }
 
-/** `undefined` where JetStream answers that the stream or consumer does not exist. */
-function unlessMissing<Value>(lookup: Promise<Value>, code: number): Promise<Value | undefined> {
-  return lookup.catch((error) => (error?.code === code ? undefined : Promise.reject(error)));
+/** Finds a stream or consumer, or creates it where JetStream answers with the code `missing`. */
+async function findOrCreate<Info>(
+  find: () => Promise<Info>,
+  missing: number,
+  create: () => Promise<Info>,
+): Promise<Info> {
+  try {
+    return await find();
+  } catch (error) {
+    if ((error as { code?: number }).code !== missing) throw error;
+  }
+  // The server may refuse a creation that races with another process's, which has then made it.
+  return create().catch((refusal) => find().catch(() => Promise.reject(refusal)));
 }
 
 /** Turns what the client throws into `UNAVAILABLE`. */
@@ -74,18 +84,21 @@ export async function openStreams(
     const stream = `${prefix.replace(/[^\w-]/g, "_")}_${name}_${kind}`;
     const subjectPrefix = `${prefix}.queue.${name}.${kind}.`;
     const subject = `${subjectPrefix}>`;
-    const { config } =
-      (await unlessMissing(manager.streams.info(stream), STREAM_NOT_FOUND)) ??
-      (await manager.streams.add({
-        name: stream,
-        subjects: [subject],
-        retention,
-        storage: StorageType.File,
-        // If an operator sets a limit, new commands are refused and stored ones stay.
-        discard: DiscardPolicy.New,
-        duplicate_window: nanos(settings.duplicateWindow),
-        num_replicas: settings.replicas,
-      }));
+    const { config } = await findOrCreate(
+      () => manager.streams.info(stream),
+      STREAM_NOT_FOUND,
+      () =>
+        manager.streams.add({
+          name: stream,
+          subjects: [subject],
+          retention,
+          storage: StorageType.File,
+          // If an operator sets a limit, new commands are refused and stored ones stay.
+          discard: DiscardPolicy.New,
+          duplicate_window: nanos(settings.duplicateWindow),
+          num_replicas: settings.replicas,
+        }),
+    );
     check(
       config.subjects?.includes(subject),
       name,
@@ -96,18 +109,21 @@ export async function openStreams(
 
   const dead = await open("dead", RetentionPolicy.Limits);
   const work = await open("work", RetentionPolicy.Workqueue);
-  const { config } =
-    (await unlessMissing(manager.consumers.info(work.stream, CONSUMER), CONSUMER_NOT_FOUND)) ??
-    (await manager.consumers.add(work.stream, {
-      durable_name: CONSUMER,
-      ack_policy: AckPolicy.Explicit,
-      ack_wait: nanos(settings.ackWait),
-      // Workers count attempts. At its own limit the server would stop delivering and leave the
-      // command in the stream, with nobody to move it to the dead letters.
-      max_deliver: -1,
-      // Commands that wait out a backoff count as pending, and must not hold up new ones.
-      max_ack_pending: -1,
-    }));
+  const { config } = await findOrCreate(
+    () => manager.consumers.info(work.stream, CONSUMER),
+    CONSUMER_NOT_FOUND,
+    () =>
+      manager.consumers.add(work.stream, {
+        durable_name: CONSUMER,
+        ack_policy: AckPolicy.Explicit,
+        ack_wait: nanos(settings.ackWait),
+        // Workers count attempts. At its own limit the server would stop delivering and leave the
+        // command in the stream, with nobody to move it to the dead letters.
+        max_deliver: -1,
+        // Commands that wait out a backoff count as pending, and must not hold up new ones.
+        max_ack_pending: -1,
+      }),
+  );
 
   const ackWait = config.ack_wait ? millis(config.ack_wait) : settings.ackWait;
   return { connection, manager, client: manager.jetstream(), work, dead, ackWait };
