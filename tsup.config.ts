@@ -1,13 +1,8 @@
 import { copyFile } from "node:fs/promises";
 import { defineConfig } from "tsup";
 
-const leaves = ["middleware", "decorators", "gateway", "http", "nats"];
-
 export default defineConfig({
-  entry: {
-    index: "src/index.ts",
-    ...Object.fromEntries(leaves.map((leaf) => [leaf, `src/${leaf}/index.ts`])),
-  },
+  entry: ["src/entries/*.ts"],
   format: ["esm", "cjs"],
   target: "es2022",
   platform: "neutral",

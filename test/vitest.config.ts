@@ -6,11 +6,14 @@ const root = fileURLToPath(new URL("..", import.meta.url));
 export default defineConfig({
   root,
   resolve: {
-    alias: [{ find: /^busmap(\/\w+)?$/, replacement: `${root}src$1/index.ts` }],
+    alias: [
+      { find: /^busmap$/, replacement: `${root}src/entries/index.ts` },
+      { find: /^busmap\/(\w+)$/, replacement: `${root}src/entries/$1.ts` },
+    ],
   },
   test: {
     include: ["test/**/*.test.ts", "type-tests/**/*.test.ts"],
-    exclude: ["**/node_modules/**", "test/integration/**", "test/compat/**"],
+    exclude: ["**/node_modules/**", "**/*.integration.test.ts", "test/compat/**"],
     testTimeout: 30_000,
     hookTimeout: 60_000,
   },

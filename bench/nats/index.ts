@@ -1,4 +1,4 @@
-import { startNats } from "../../test/integration/nats-server.js";
+import { startNats } from "../../test/transports/nats/nats-server.js";
 import { program, type Row, runRounds } from "../harness.js";
 
 export async function nats(): Promise<Row[]> {

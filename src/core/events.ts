@@ -1,9 +1,9 @@
 import { type OnError, report } from "../errors/report.js";
+import { onAbort, untilAborted } from "../support/abort.js";
+import { checkName, checkPattern } from "../support/names.js";
 import type { ListenOptions } from "../types/subscriber.js";
 import type { Remove } from "../types/support.js";
-import { onAbort, untilAborted } from "./abort.js";
 import { rejectWithAll } from "./aggregate.js";
-import { checkName, checkPattern } from "./names.js";
 import { createRegistry, type Entry, toRemove } from "./registry.js";
 import type { Emitting } from "./runtime.js";
 

@@ -1,9 +1,9 @@
 import { check, errorAbout } from "../errors/raise.js";
+import { onAbort } from "../support/abort.js";
 import type { EventOf } from "../types/events.js";
 import type { NamesMatching, OneOf, Pattern } from "../types/names.js";
 import type { Subscriber } from "../types/subscriber.js";
 import type { Signal } from "../types/support.js";
-import { onAbort } from "./abort.js";
 import type { Events } from "./events.js";
 
 /**

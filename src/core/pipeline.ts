@@ -1,5 +1,5 @@
 import { toBusError } from "../errors/raise.js";
-import { untilAborted } from "./abort.js";
+import { untilAborted } from "../support/abort.js";
 import type { CommandEntry } from "./choose.js";
 import type { Around, Emitting, Options, RunningCall, Step, Target } from "./runtime.js";
 

@@ -1,4 +1,5 @@
 import { check, errorAbout } from "../errors/raise.js";
+import { checkName, checkPattern, joinName, patternsOf } from "../support/names.js";
 import type { Remove } from "../types/support.js";
 import {
   CONDITIONAL,
@@ -11,7 +12,6 @@ import {
   PLAIN,
 } from "./choose.js";
 import { discover, lazily } from "./modules.js";
-import { checkName, checkPattern, joinName, patternsOf } from "./names.js";
 import type { Registry } from "./registry.js";
 import type { Around, RegistrationOptions, Step } from "./runtime.js";
 

@@ -1,6 +1,6 @@
 import { check } from "../errors/raise.js";
+import { checkName, patternsOf } from "../support/names.js";
 import type { Remove } from "../types/support.js";
-import { checkName, patternsOf } from "./names.js";
 
 /** How many names that only a wide pattern serves may be cached, so that memory stays flat. */
 const SPARE_CACHE_SIZE = 999;

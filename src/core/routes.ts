@@ -1,7 +1,7 @@
 import { errorAbout } from "../errors/raise.js";
+import { checkPattern, isName, patternsOf } from "../support/names.js";
 import type { CommandInfo } from "../types/bus.js";
 import { type CommandEntry, choose, MIDDLEWARE, MODULE_FALLBACK } from "./choose.js";
-import { checkPattern, isName, patternsOf } from "./names.js";
 import { nearest } from "./nearest.js";
 import { type Host, type Route, withMiddleware } from "./pipeline.js";
 import { createRegistry, type Registry } from "./registry.js";

@@ -1,6 +1,6 @@
+import { checkName, isName, joinName } from "../support/names.js";
 import { rejectWithAll } from "./aggregate.js";
 import { accepts, CONDITIONAL, type CommandEntry, choose, MODULE_FALLBACK } from "./choose.js";
-import { checkName, isName, joinName } from "./names.js";
 import { attempt, createCall, dispatch, type Route, start, withMiddleware } from "./pipeline.js";
 import type { Routes } from "./routes.js";
 import type { Options, Send, Step } from "./runtime.js";

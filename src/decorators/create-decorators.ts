@@ -1,6 +1,6 @@
-import { checkName, checkPattern, joinName } from "../core/names.js";
 import type { RegistrationOptions } from "../core/runtime.js";
 import { check } from "../errors/raise.js";
+import { checkName, checkPattern, joinName } from "../support/names.js";
 import type { Key } from "../types/names.js";
 import type { None } from "../types/support.js";
 import type { CommandMap, EventMap } from "../types/valid-map.js";

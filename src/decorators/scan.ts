@@ -1,11 +1,11 @@
 import type { UntypedBus } from "../core/create-bus.js";
 import { discover } from "../core/modules.js";
-import { joinName } from "../core/names.js";
 import { toRemove } from "../core/registry.js";
 import type { RegistrationOptions, Step } from "../core/runtime.js";
 import { isBusError } from "../errors/bus-error.js";
-import { checkOptionalFunction } from "../errors/options.js";
 import { check, errorAbout } from "../errors/raise.js";
+import { joinName } from "../support/names.js";
+import { checkOptionalFunction } from "../support/options.js";
 import type { Bus } from "../types/bus.js";
 import type { CallInfo } from "../types/call.js";
 import type { Remove } from "../types/support.js";

@@ -1,3 +1,3 @@
-export { createDecorators } from "./create-decorators.js";
-export { type ScanOptions, scan } from "./scan.js";
-export type { CommandMarker, Decorators, ModuleMarker } from "./types.js";
+export { createDecorators } from "../decorators/create-decorators.js";
+export { type ScanOptions, scan } from "../decorators/scan.js";
+export type { CommandMarker, Decorators, ModuleMarker } from "../decorators/types.js";

@@ -1,6 +1,6 @@
-export { createGateway } from "./create-gateway.js";
-export { unchecked } from "./exposure.js";
-export { remote } from "./remote.js";
+export { createGateway } from "../gateway/create-gateway.js";
+export { unchecked } from "../gateway/exposure.js";
+export { remote } from "../gateway/remote.js";
 export type {
   DispatchOptions,
   Gateway,
@@ -9,4 +9,4 @@ export type {
   ReplyError,
   Transport,
   Unchecked,
-} from "./types.js";
+} from "../gateway/types.js";

@@ -1,2 +1,2 @@
-export { createHttpHandler, type HttpHandlerOptions } from "./handler.js";
-export { type HttpTransportOptions, httpTransport } from "./transport.js";
+export { createHttpHandler, type HttpHandlerOptions } from "../transports/http/handler.js";
+export { type HttpTransportOptions, httpTransport } from "../transports/http/transport.js";

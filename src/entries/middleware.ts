@@ -1,6 +1,6 @@
-export { type LoggerOptions, type LogRecord, type LogSink, logger } from "./logger.js";
-export { type Policy, policy } from "./policy.js";
-export { type RetryOptions, retry } from "./retry.js";
-export { timeout } from "./timeout.js";
-export { type Tracer, trace } from "./trace.js";
-export { validate } from "./validate.js";
+export { type LoggerOptions, type LogRecord, type LogSink, logger } from "../middleware/logger.js";
+export { type Policy, policy } from "../middleware/policy.js";
+export { type RetryOptions, retry } from "../middleware/retry.js";
+export { timeout } from "../middleware/timeout.js";
+export { type Tracer, trace } from "../middleware/trace.js";
+export { validate } from "../middleware/validate.js";

@@ -1,8 +1,4 @@
-export { type BridgeOptions, bridgeEvents } from "./bridge.js";
-export type { Closable } from "./closable.js";
-export type { Connection } from "./connection.js";
-export type { IncomingMessage } from "./incoming.js";
-export { createQueue } from "./queue/create-queue.js";
+export { createQueue } from "../queue/create-queue.js";
 export type {
   DeadLetter,
   DeadLetters,
@@ -11,6 +7,10 @@ export type {
   Queue,
   QueueOptions,
   WorkOptions,
-} from "./queue/types.js";
-export { type ServeOptions, serveNats } from "./serve.js";
-export { type NatsTransportOptions, natsTransport } from "./transport.js";
+} from "../queue/types.js";
+export { type BridgeOptions, bridgeEvents } from "../transports/nats/bridge.js";
+export type { Connection } from "../transports/nats/connection.js";
+export type { IncomingMessage } from "../transports/nats/incoming.js";
+export { type ServeOptions, serveNats } from "../transports/nats/serve.js";
+export { type NatsTransportOptions, natsTransport } from "../transports/nats/transport.js";
+export type { Closable } from "../transports/serving/closable.js";

@@ -1,9 +1,9 @@
-import { untilAborted } from "../core/abort.js";
 import type { UntypedBus } from "../core/create-bus.js";
 import { BusError } from "../errors/bus-error.js";
-import { checkOptionalFunction } from "../errors/options.js";
 import { check, errorAbout } from "../errors/raise.js";
-import { isSchema, parse } from "../schema/standard-schema.js";
+import { untilAborted } from "../support/abort.js";
+import { checkOptionalFunction } from "../support/options.js";
+import { isSchema, parse } from "../support/standard-schema.js";
 import type { Bus } from "../types/bus.js";
 import { createDirectory } from "./directory.js";
 import { readGuards } from "./exposure.js";

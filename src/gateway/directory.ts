@@ -1,7 +1,7 @@
 import type { UntypedBus } from "../core/create-bus.js";
-import { isName, patternsOf } from "../core/names.js";
 import type { Invoke } from "../core/sending.js";
 import { check } from "../errors/raise.js";
+import { isName, patternsOf } from "../support/names.js";
 import type { Guard } from "./exposure.js";
 
 interface Destination {

@@ -1,6 +1,6 @@
-import { checkPattern } from "../core/names.js";
 import { check } from "../errors/raise.js";
-import { isSchema, type Schema } from "../schema/standard-schema.js";
+import { checkPattern } from "../support/names.js";
+import { isSchema, type Schema } from "../support/standard-schema.js";
 import type { Unchecked } from "./types.js";
 
 /**

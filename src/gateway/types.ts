@@ -1,4 +1,4 @@
-import type { Schema } from "../schema/standard-schema.js";
+import type { Schema } from "../support/standard-schema.js";
 import type { CallInfo } from "../types/call.js";
 import type { CommonPayload, PayloadOf } from "../types/commands.js";
 import type { CommandName, NamesMatching, Pattern } from "../types/names.js";

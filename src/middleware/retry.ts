@@ -1,7 +1,7 @@
-import { untilAborted } from "../core/abort.js";
-import { backoff } from "../errors/backoff.js";
 import { isBusError } from "../errors/bus-error.js";
-import { checkCount, checkMilliseconds, checkOptionalFunction } from "../errors/options.js";
+import { untilAborted } from "../support/abort.js";
+import { backoff } from "../support/backoff.js";
+import { checkCount, checkMilliseconds, checkOptionalFunction } from "../support/options.js";
 import type { CallInfo } from "../types/call.js";
 import type { AnyMiddleware } from "../types/middleware.js";
 

@@ -1,6 +1,6 @@
-import { onAbort } from "../core/abort.js";
-import { checkMilliseconds } from "../errors/options.js";
 import { errorAbout } from "../errors/raise.js";
+import { onAbort } from "../support/abort.js";
+import { checkMilliseconds } from "../support/options.js";
 import type { AnyMiddleware } from "../types/middleware.js";
 
 /**

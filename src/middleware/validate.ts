@@ -1,5 +1,5 @@
 import { check } from "../errors/raise.js";
-import { isSchema, parse, type Schema } from "../schema/standard-schema.js";
+import { isSchema, parse, type Schema } from "../support/standard-schema.js";
 import type { CallInfo } from "../types/call.js";
 
 type CallWith<Value> = CallInfo & { readonly payload: Value };

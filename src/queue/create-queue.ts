@@ -1,10 +1,10 @@
-import { checkCount, checkMilliseconds } from "../../errors/options.js";
-import { check } from "../../errors/raise.js";
-import type { CommandMap } from "../../types/valid-map.js";
-import { headerEntries } from "../../wire/headers.js";
-import { type Connection, checkConnection } from "../connection.js";
-import { maxPayload, publishOptions } from "../messages.js";
-import { checkSubject, checkSubjectName, DEFAULT_PREFIX } from "../subjects.js";
+import { check } from "../errors/raise.js";
+import { checkCount, checkMilliseconds } from "../support/options.js";
+import { type Connection, checkConnection } from "../transports/nats/connection.js";
+import { maxPayload, publishOptions } from "../transports/nats/messages.js";
+import { checkSubject, checkSubjectName, DEFAULT_PREFIX } from "../transports/nats/subjects.js";
+import type { CommandMap } from "../types/valid-map.js";
+import { headerEntries } from "../wire/headers.js";
 import { createDeadLetters } from "./dead-letters.js";
 import { storedCommand } from "./stored-format.js";
 import { onJetStream, openStreams } from "./streams.js";

@@ -1,6 +1,6 @@
 import type { StoredMsg } from "@nats-io/jetstream";
-import { checkCount } from "../../errors/options.js";
-import { type Message, payloadOf } from "../messages.js";
+import { checkCount } from "../support/options.js";
+import { type Message, payloadOf } from "../transports/nats/messages.js";
 import { checkFormat, failureOf, MAX_STORED_EXPANSION, restamped } from "./stored-format.js";
 import { onJetStream, type Streams } from "./streams.js";
 import type { DeadLetter, DeadLetters } from "./types.js";

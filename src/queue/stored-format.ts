@@ -1,10 +1,7 @@
 // What a queue stores. Every later release must read each version that was ever written.
 import { headers as createHeaders, type MsgHdrs } from "@nats-io/nats-core";
-import { errorAbout } from "../../errors/raise.js";
-import type { ReplyError } from "../../gateway/types.js";
-import { decodePayload } from "../../wire/decode.js";
-import { encodePayload } from "../../wire/encode.js";
-import { mediaTypeOf, PLAIN } from "../../wire/format.js";
+import { errorAbout } from "../errors/raise.js";
+import type { ReplyError } from "../gateway/types.js";
 import {
   CONTENT_TYPE,
   contentType,
@@ -13,7 +10,10 @@ import {
   sizeOf,
   toHeaders,
   toMessage,
-} from "../messages.js";
+} from "../transports/nats/messages.js";
+import { decodePayload } from "../wire/decode.js";
+import { encodePayload } from "../wire/encode.js";
+import { mediaTypeOf, PLAIN } from "../wire/format.js";
 
 const FORMAT = "Busmap-Format";
 const CURRENT_FORMAT = "1";

@@ -8,8 +8,8 @@ import {
   StorageType,
 } from "@nats-io/jetstream";
 import { millis, type NatsConnection, nanos } from "@nats-io/nats-core";
-import { isBusError } from "../../errors/bus-error.js";
-import { check, errorAbout } from "../../errors/raise.js";
+import { isBusError } from "../errors/bus-error.js";
+import { check, errorAbout } from "../errors/raise.js";
 
 // These names are part of what users have stored: they must never change.
 export const CONSUMER = "workers";

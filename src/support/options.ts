@@ -1,4 +1,4 @@
-import { check } from "./raise.js";
+import { check } from "../errors/raise.js";
 
 /** Timers fire at once when they are given more than this. */
 export const LONGEST_TIMER = 2 ** 31 - 1;

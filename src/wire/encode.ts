@@ -2,7 +2,7 @@ import { defaultStringifyOperations, stringify } from "devalue";
 import type { BusError } from "../errors/bus-error.js";
 import { replyWith } from "../gateway/replies.js";
 import type { Gateway, Reply } from "../gateway/types.js";
-import { invalid } from "../schema/standard-schema.js";
+import { invalid } from "../support/standard-schema.js";
 import { type Encoded, MAX_DEPTH, MAX_REPLY_DEPTH, PLAIN, RICH } from "./format.js";
 import { tooDeep } from "./refusals.js";
 import { Obstacle, survey, tagOf } from "./survey.js";

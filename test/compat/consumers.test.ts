@@ -1,8 +1,8 @@
 import { existsSync, readdirSync, statSync } from "node:fs";
 import { beforeAll, describe, expect, inject, it, onTestFinished } from "vitest";
 import { generate } from "../../bench/types/generate.js";
-import { startNats } from "../integration/nats-server.js";
 import { root, run } from "../processes.js";
+import { startNats } from "../transports/nats/nats-server.js";
 import { COMPILERS, createProject, fixture, pinned, tool } from "./support.js";
 
 const [, [, CURRENT]] = COMPILERS;

@@ -3,7 +3,7 @@ import { buildSync } from "esbuild";
 import { chromium } from "playwright-core";
 import { beforeAll, expect, inject, it, onTestFinished } from "vitest";
 import { findProgram } from "../find-program.js";
-import { serveFetch } from "../http/servers.js";
+import { serveFetch } from "../transports/http/servers.js";
 import { COMPILERS, createProject, fixture, tool } from "./support.js";
 
 const EXPECTED = "Zoë true 7 TIMEOUT";

@@ -4,10 +4,10 @@ import { join } from "node:path";
 import { jetstreamManager } from "@nats-io/jetstream";
 import { createQueue } from "busmap/nats";
 import { beforeEach, expect, it, onTestFinished, vi } from "vitest";
-import { eventually } from "../call-sites.js";
 import { startTypeScript } from "../processes.js";
 import { freePort } from "../support.js";
-import { clientOf, codeOf, gatewayOf, natsForTest, range } from "./support.js";
+import { eventually } from "../transports/call-sites.js";
+import { clientOf, codeOf, gatewayOf, natsForTest, range } from "../transports/nats/support.js";
 
 let nats;
 let connection;
@@ -24,7 +24,7 @@ beforeEach(async () => {
 
 async function startChild(settings) {
   const SETTINGS = JSON.stringify({ url: nats.url, journal, ...settings });
-  const child = await startTypeScript("test/integration/child.ts", { SETTINGS });
+  const child = await startTypeScript("test/transports/nats/child.ts", { SETTINGS });
   onTestFinished(() => child.stop());
   return child;
 }

@@ -6,9 +6,9 @@ import { unchecked } from "busmap/gateway";
 import { createQueue } from "busmap/nats";
 import { beforeEach, describe, expect, it, vi } from "vitest";
 import { z } from "zod";
-import { eventually, RICH_VALUE } from "../call-sites.js";
 import { deferred, throwing } from "../support.js";
-import { gatewayOf, natsForTest, range } from "./support.js";
+import { eventually, RICH_VALUE } from "../transports/call-sites.js";
+import { gatewayOf, natsForTest, range } from "../transports/nats/support.js";
 
 let nats;
 let connection;

@@ -4,7 +4,7 @@ import { createGateway, unchecked } from "busmap/gateway";
 import { validate } from "busmap/middleware";
 import { expect, it, vi } from "vitest";
 import { z } from "zod";
-import { deferred, throwing } from "./support.js";
+import { deferred, throwing } from "../support.js";
 
 export const RICH_VALUE = {
   date: new Date("2026-01-02T03:04:05.678Z"),

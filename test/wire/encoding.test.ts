@@ -2,8 +2,8 @@ import fc from "fast-check";
 import { describe, expect, it, vi } from "vitest";
 import { decodePayload } from "../../src/wire/decode.js";
 import { encodePayload, encodeReply } from "../../src/wire/encode.js";
-import { RICH_VALUE } from "../call-sites.js";
 import { SEED, thrownBy } from "../support.js";
+import { RICH_VALUE } from "../transports/call-sites.js";
 
 const RICH = "application/vnd.busmap.v1+json";
 const decode = (text, type = RICH) => decodePayload("a.b", Buffer.from(text), type, 10_000);

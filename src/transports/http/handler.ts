@@ -1,14 +1,14 @@
-import { checkCount, checkOptionalFunction } from "../errors/options.js";
-import { errorAbout } from "../errors/raise.js";
-import { checkGateway } from "../gateway/check-gateway.js";
-import type { Gateway, Reply } from "../gateway/types.js";
-import type { ContextPatch } from "../types/send-args.js";
-import type { Awaitable, None } from "../types/support.js";
-import { decodePayload } from "../wire/decode.js";
-import { encodeReply } from "../wire/encode.js";
-import { acceptsRich, type MediaType, mediaTypeOf } from "../wire/format.js";
+import { errorAbout } from "../../errors/raise.js";
+import type { Gateway, Reply } from "../../gateway/types.js";
+import { checkCount, checkOptionalFunction } from "../../support/options.js";
+import type { ContextPatch } from "../../types/send-args.js";
+import type { Awaitable, None } from "../../types/support.js";
+import { decodePayload } from "../../wire/decode.js";
+import { encodeReply } from "../../wire/encode.js";
+import { acceptsRich, type MediaType, mediaTypeOf } from "../../wire/format.js";
+import { statusOf, WRONG_MEDIA_TYPE, WRONG_METHOD } from "../../wire/status.js";
+import { checkGateway } from "../serving/check-gateway.js";
 import { decodeSegment, lastSegment, mediaProblem, readBody } from "./read-request.js";
-import { statusOf, WRONG_MEDIA_TYPE, WRONG_METHOD } from "./status.js";
 
 /**
  * The second argument of `createHttpHandler`.

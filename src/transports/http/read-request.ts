@@ -1,6 +1,6 @@
-import { errorAbout } from "../errors/raise.js";
-import { mediaTypeOf, PLAIN } from "../wire/format.js";
-import { badBody } from "../wire/refusals.js";
+import { errorAbout } from "../../errors/raise.js";
+import { mediaTypeOf, PLAIN } from "../../wire/format.js";
+import { badBody } from "../../wire/refusals.js";
 
 const CHARSET = /;\s*charset\s*=\s*"?([^";\s]*)/i;
 const UTF8_OR_SUBSET = /^(utf-?8|us-ascii)$/i;

@@ -1,11 +1,11 @@
-import { checkOptionalFunction } from "../errors/options.js";
-import { check, errorAbout } from "../errors/raise.js";
-import type { Transport } from "../gateway/types.js";
-import { decodeReply } from "../wire/decode.js";
-import { encodePayload } from "../wire/encode.js";
-import { mediaTypeOf, PLAIN, RICH } from "../wire/format.js";
-import { type HeaderSource, headersFor } from "../wire/headers.js";
-import { fitsStatus } from "./status.js";
+import { check, errorAbout } from "../../errors/raise.js";
+import type { Transport } from "../../gateway/types.js";
+import { checkOptionalFunction } from "../../support/options.js";
+import { decodeReply } from "../../wire/decode.js";
+import { encodePayload } from "../../wire/encode.js";
+import { mediaTypeOf, PLAIN, RICH } from "../../wire/format.js";
+import { type HeaderSource, headersFor } from "../../wire/headers.js";
+import { fitsStatus } from "../../wire/status.js";
 
 /**
  * The argument of `httpTransport`.

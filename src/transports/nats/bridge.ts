@@ -1,17 +1,17 @@
 import type { Msg } from "@nats-io/nats-core";
-import type { Events as UntypedEvents } from "../core/events.js";
-import { checkOptionalFunction } from "../errors/options.js";
-import { check } from "../errors/raise.js";
-import { report } from "../errors/report.js";
-import { readGuards, unchecked } from "../gateway/exposure.js";
-import type { Unchecked } from "../gateway/types.js";
-import { isSchema, parse, type Schema } from "../schema/standard-schema.js";
-import type { Emitter } from "../types/emitter.js";
-import type { EventOf } from "../types/events.js";
-import type { EventName } from "../types/names.js";
-import type { Subscriber } from "../types/subscriber.js";
-import { encodePayload } from "../wire/encode.js";
-import { type Closable, closable, drain } from "./closable.js";
+import type { Events as UntypedEvents } from "../../core/events.js";
+import { check } from "../../errors/raise.js";
+import { report } from "../../errors/report.js";
+import { readGuards, unchecked } from "../../gateway/exposure.js";
+import type { Unchecked } from "../../gateway/types.js";
+import { checkOptionalFunction } from "../../support/options.js";
+import { isSchema, parse, type Schema } from "../../support/standard-schema.js";
+import type { Emitter } from "../../types/emitter.js";
+import type { EventOf } from "../../types/events.js";
+import type { EventName } from "../../types/names.js";
+import type { Subscriber } from "../../types/subscriber.js";
+import { encodePayload } from "../../wire/encode.js";
+import { type Closable, closable, drain } from "../serving/closable.js";
 import { type Connection, checkConnection } from "./connection.js";
 import {
   CONTENT_TYPE,

@@ -1,5 +1,5 @@
 import type { NatsConnection } from "@nats-io/nats-core";
-import { check } from "../errors/raise.js";
+import { check } from "../../errors/raise.js";
 
 /**
  * A connection from the official client. It is described by shape, because the client's own

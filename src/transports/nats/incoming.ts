@@ -1,6 +1,6 @@
-import type { DispatchOptions, Gateway, Reply } from "../gateway/types.js";
-import type { ContextPatch } from "../types/send-args.js";
-import type { Awaitable } from "../types/support.js";
+import type { DispatchOptions, Gateway, Reply } from "../../gateway/types.js";
+import type { ContextPatch } from "../../types/send-args.js";
+import type { Awaitable } from "../../types/support.js";
 import { header, type Message, payloadOf } from "./messages.js";
 
 /**

@@ -4,10 +4,10 @@ import {
   type MsgHdrs,
   type NatsConnection,
 } from "@nats-io/nats-core";
-import { check, errorAbout } from "../errors/raise.js";
-import { decodePayload } from "../wire/decode.js";
-import { type Encoded, type MediaType, mediaTypeOf, PLAIN } from "../wire/format.js";
-import { badBody } from "../wire/refusals.js";
+import { check, errorAbout } from "../../errors/raise.js";
+import { decodePayload } from "../../wire/decode.js";
+import { type Encoded, type MediaType, mediaTypeOf, PLAIN } from "../../wire/format.js";
+import { badBody } from "../../wire/refusals.js";
 
 export const CONTENT_TYPE = "Content-Type";
 export const ACCEPT = "Accept";

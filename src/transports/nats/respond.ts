@@ -1,6 +1,6 @@
 import type { Msg, NatsConnection } from "@nats-io/nats-core";
-import type { Gateway, Reply } from "../gateway/types.js";
-import { encodeReply } from "../wire/encode.js";
+import type { Gateway, Reply } from "../../gateway/types.js";
+import { encodeReply } from "../../wire/encode.js";
 import {
   CONTENT_TYPE,
   contentType,

@@ -1,16 +1,16 @@
 import type { Msg } from "@nats-io/nats-core";
-import { checkCount, checkOptionalFunction, LONGEST_TIMER } from "../errors/options.js";
-import { errorAbout } from "../errors/raise.js";
-import { checkGateway } from "../gateway/check-gateway.js";
-import { replyWith } from "../gateway/replies.js";
-import type { Gateway, Reply } from "../gateway/types.js";
-import type { None } from "../types/support.js";
-import { acceptsRich } from "../wire/format.js";
-import { type Closable, closable, drain, whileConnected } from "./closable.js";
+import { errorAbout } from "../../errors/raise.js";
+import { replyWith } from "../../gateway/replies.js";
+import type { Gateway, Reply } from "../../gateway/types.js";
+import { checkCount, checkOptionalFunction, LONGEST_TIMER } from "../../support/options.js";
+import type { None } from "../../types/support.js";
+import { acceptsRich } from "../../wire/format.js";
+import { checkGateway } from "../serving/check-gateway.js";
+import { type Closable, closable, drain, whileConnected } from "../serving/closable.js";
+import { createPool } from "../serving/pool.js";
 import { type Connection, checkConnection } from "./connection.js";
 import { type ContextSource, dispatchMessage } from "./incoming.js";
 import { ACCEPT, header, maxPayload, TIMEOUT } from "./messages.js";
-import { createPool } from "./pool.js";
 import { createResponder } from "./respond.js";
 import { checkSubject, DEFAULT_PREFIX, subjectsOf } from "./subjects.js";
 

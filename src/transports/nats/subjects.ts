@@ -1,4 +1,4 @@
-import { check } from "../errors/raise.js";
+import { check } from "../../errors/raise.js";
 
 // After the prefix, a command has two tokens and everything else has more, so none can collide:
 //   module.command   cancel.module.command   event.module.event   queue.name.work|dead.module.command

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { expect, it, onTestFinished } from "vitest";
-import { root, run, startTypeScript } from "../processes.js";
+import { root, run, startTypeScript } from "../../processes.js";
 
 it("the example server answers the curl line in the docs", async () => {
   const [, command, answer] = readFileSync(`${root}docs/http.md`, "utf8").match(

@@ -7,8 +7,8 @@ import { createHttpHandler } from "busmap/http";
 import express from "express";
 import fc from "fast-check";
 import { beforeEach, describe, expect, it } from "vitest";
+import { SEED, throwing, thrownBy } from "../../support.js";
 import { createService } from "../call-sites.js";
-import { SEED, throwing, thrownBy } from "../support.js";
 import { listen, serveFetch } from "./servers.js";
 
 const JSON_TYPE = { "content-type": "application/json" };

@@ -3,8 +3,8 @@ import { createHttpHandler, httpTransport } from "busmap/http";
 import express from "express";
 import { Hono } from "hono";
 import { beforeEach, describe, expect, it, vi } from "vitest";
+import { freePort, thrownBy } from "../../support.js";
 import { createService, eventually, testCallSites, testWireLimits } from "../call-sites.js";
-import { freePort, thrownBy } from "../support.js";
 import { clientOf, listen, serveFetch } from "./servers.js";
 
 let service;

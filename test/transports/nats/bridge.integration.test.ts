@@ -4,8 +4,8 @@ import { unchecked } from "busmap/gateway";
 import { bridgeEvents } from "busmap/nats";
 import { beforeEach, expect, it, vi } from "vitest";
 import { z } from "zod";
+import { rejectionOf } from "../../support.js";
 import { RICH_VALUE } from "../call-sites.js";
-import { rejectionOf } from "../support.js";
 import { natsForTest } from "./support.js";
 
 let nats;

@@ -1,4 +1,4 @@
-// A replica or a worker in a process of its own, for faults.test.ts to stop or kill.
+// A replica or a worker in a process of its own, for a test to stop or kill.
 import { appendFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { connect } from "@nats-io/transport-node";

@@ -5,7 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import type { Readable } from "node:stream";
-import { findProgram } from "../find-program.js";
+import { findProgram } from "../../find-program.js";
 
 export const findNatsServer = () => findProgram("nats-server", "NATS_SERVER");
 

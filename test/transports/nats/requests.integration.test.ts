@@ -4,9 +4,9 @@ import { BusError, createBus } from "busmap";
 import { createGateway, remote, unchecked } from "busmap/gateway";
 import { natsTransport, serveNats } from "busmap/nats";
 import { beforeEach, describe, expect, it, vi } from "vitest";
+import { runTypeScript } from "../../processes.js";
+import { deferred, thrownBy } from "../../support.js";
 import { createService, eventually, testCallSites, testWireLimits } from "../call-sites.js";
-import { runTypeScript } from "../processes.js";
-import { deferred, thrownBy } from "../support.js";
 import { clientOf, codeOf, gatewayOf, natsForTest, range } from "./support.js";
 
 let nats;
