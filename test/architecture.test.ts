@@ -1,34 +1,67 @@
 import { readdirSync, readFileSync } from "node:fs";
-import { join, relative, sep } from "node:path";
+import { dirname, join } from "node:path";
 import { expect, it } from "vitest";
 import { root } from "./processes.js";
 
+/** From the bottom up. A folder imports only from the rows before its own. */
 const LAYERS = [
   ["errors"],
   ["types"],
-  ["core", "schema"],
-  ["middleware", "decorators", "gateway"],
-  ["wire"],
-  ["http", "nats"],
-  ["index.ts"],
+  ["support"],
+  ["core", "wire"],
+  ["gateway", "middleware", "decorators"],
+  ["contract", "transports/serving"],
+  ["transports/http", "transports/nats", "transports/port"],
+  ["queue"],
+  ["entries"],
 ];
-const PACKAGES = { wire: ["devalue"], nats: ["@nats-io/nats-core", "@nats-io/jetstream"] };
+const PACKAGES = {
+  wire: ["devalue"],
+  "transports/http": ["eventsource-parser"],
+  "transports/nats": ["@nats-io/nats-core"],
+  queue: ["@nats-io/nats-core", "@nats-io/jetstream"],
+};
 
+const folderOf = (path) => LAYERS.flat().find((folder) => path.startsWith(`${folder}/`));
 const layerOf = (folder) => LAYERS.findIndex((layer) => layer.includes(folder));
 const files = readdirSync(`${root}src`, { recursive: true }).filter((file) => file.endsWith(".ts"));
 
-it("imports point one way, and only wire and nats use a package", () => {
-  expect(files.length).toBeGreaterThan(50);
-  const offending = files.flatMap((file) => {
-    const [from] = file.split(sep);
-    const code = readFileSync(`${root}src/${file}`, "utf8").replace(/^ \*.*/gm, "");
-    return [...code.matchAll(/from "(.+)";/g)].flatMap(([, target]) => {
-      const [to] = relative(".", join(file, "..", target)).split(sep);
-      const allowed = target.startsWith(".")
-        ? to === from || layerOf(to) < layerOf(from)
-        : PACKAGES[from]?.includes(target);
-      return allowed ? [] : `${file} imports ${target}`;
-    });
+const imports = files.flatMap((file) => {
+  const code = readFileSync(`${root}src/${file}`, "utf8").replace(/^ \*.*/gm, "");
+  return [...code.matchAll(/from "(.+)";/g)].map(([, target]) => {
+    const path = target.startsWith(".") ? join(dirname(file), target) : undefined;
+    return { file, target, path, from: folderOf(file), to: path && folderOf(path) };
   });
-  expect(offending).toEqual([]);
+});
+const breaking = (rule) =>
+  imports.filter((each) => !rule(each)).map(({ file, target }) => `${file} imports ${target}`);
+
+it("every file is in a layer", () => {
+  expect(imports.length).toBeGreaterThan(300);
+  expect(files.filter((file) => !folderOf(file))).toEqual([]);
+});
+
+it("imports point one way", () => {
+  expect(breaking(({ from, to }) => !to || to === from || layerOf(to) < layerOf(from))).toEqual([]);
+});
+
+it("a package is used only where it is listed", () => {
+  expect(breaking(({ path, from, target }) => path || PACKAGES[from]?.includes(target))).toEqual(
+    [],
+  );
+});
+
+it("the core is reached only through its seam", () => {
+  const isAllowed = ({ from, to, path }) =>
+    to !== "core" || from === "core" || from === "entries" || path === "core/seam.js";
+  expect(breaking(isAllowed)).toEqual([]);
+});
+
+it("a folder of tests is named after what it tests", () => {
+  const ofTheWhole = ["compat", "docs", "examples", "budgets"];
+  const sources = readdirSync(`${root}src`);
+  const folders = readdirSync(`${root}test`, { withFileTypes: true })
+    .filter((entry) => entry.isDirectory() && !entry.name.startsWith("."))
+    .map(({ name }) => name);
+  expect(folders.filter((name) => ![...sources, ...ofTheWhole].includes(name))).toEqual([]);
 });

@@ -1,15 +1,6 @@
 import type { Entry } from "./registry.js";
 import type { RunningCall, Step } from "./runtime.js";
 
-// Ranks, in the order of choice. Middleware shares the table, and sorts after every handler.
-export const CONDITIONAL = 0;
-export const OVERRIDE = 1;
-export const PLAIN = 2;
-export const DEFAULT = 3;
-export const MODULE_FALLBACK = 4;
-export const LAST_FALLBACK = 5;
-export const MIDDLEWARE = 6;
-
 export interface CommandEntry extends Entry {
   readonly when?: Step | undefined;
   readonly description?: string | undefined;

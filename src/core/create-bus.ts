@@ -4,10 +4,17 @@ import type { CommandMap, EventMap } from "../types/valid-map.js";
 import { createEvents, type Events as EventMethods } from "./events.js";
 import { createRegistration, type Registration } from "./registration.js";
 import { createRoutes, type Routes } from "./routes.js";
+import { INTERNALS } from "./runtime.js";
 import { createSending, type Sending } from "./sending.js";
 
-/** A bus without its map, as the other entry points use it. */
-export type UntypedBus = EventMethods & Registration & Sending & Pick<Routes, "has" | "list">;
+/** A bus without its map, as the runtime builds it. */
+export interface UntypedBus
+  extends EventMethods,
+    Registration,
+    Sending,
+    Pick<Routes, "has" | "list"> {
+  readonly [INTERNALS]: Routes;
+}
 
 /**
  * Makes a bus that checks every handler, call and listener against its maps.
@@ -32,6 +39,7 @@ export function createBus<
     ...createSending(routes),
     has: routes.has,
     list: routes.list,
+    [INTERNALS]: routes,
   };
   for (const [module, implementation] of Object.entries(options?.handlers ?? {})) {
     bus.module(module, implementation);

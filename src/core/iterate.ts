@@ -1,10 +1,11 @@
 import { check, errorAbout } from "../errors/raise.js";
 import { onAbort } from "../support/abort.js";
+import { createFifo } from "../support/fifo.js";
 import type { EventOf } from "../types/events.js";
 import type { NamesMatching, OneOf, Pattern } from "../types/names.js";
 import type { Subscriber } from "../types/subscriber.js";
 import type { Signal } from "../types/support.js";
-import type { Events } from "./events.js";
+import { untyped } from "./seam.js";
 
 /**
  * The last argument of `iterate`.
@@ -25,24 +26,6 @@ type Read<Value> = IteratorResult<Value, undefined>;
 
 const DONE = { done: true, value: undefined } as const;
 
-/** First in, first out. `Array.prototype.shift` copies a long array on every call. */
-function createQueue<Item>(): {
-  size(): number;
-  push(item: Item): void;
-  shift(): Item | undefined;
-} {
-  let incoming: Item[] = [];
-  let outgoing: Item[] = [];
-  return {
-    size: () => incoming.length + outgoing.length,
-    push: (item) => void incoming.push(item),
-    shift() {
-      if (!outgoing.length) [outgoing, incoming] = [incoming.reverse(), outgoing];
-      return outgoing.pop();
-    },
-  };
-}
-
 /**
  * The payloads of the events that match a pattern, from now on, as an async iterator.
  *
@@ -60,8 +43,8 @@ export function iterate<EventMap, Scope extends string>(
   type Value = EventOf<EventMap, NamesMatching<EventMap, Scope>>;
   check(limit >= 1, pattern, "needs a limit of 1 or more");
 
-  let unread = createQueue<Value>();
-  const readers = createQueue<(read: Read<Value> | Promise<Read<Value>>) => void>();
+  let unread = createFifo<Value>();
+  const readers = createFifo<(read: Read<Value> | Promise<Read<Value>>) => void>();
   let ended = false;
   let failure: { readonly reason: unknown } | undefined;
   let stopWatching: (() => void) | undefined;
@@ -81,7 +64,7 @@ export function iterate<EventMap, Scope extends string>(
     while (readers.size()) readers.shift()?.(afterEnd());
   };
 
-  const unsubscribe = (bus as unknown as Events).on(pattern, (payload) => {
+  const unsubscribe = untyped(bus).on(pattern, (payload) => {
     const value = payload as Value;
     if (readers.size()) readers.shift()?.({ done: false, value });
     else if (unread.size() < limit) unread.push(value);
@@ -99,7 +82,7 @@ export function iterate<EventMap, Scope extends string>(
       return ended ? afterEnd() : new Promise((resolve) => readers.push(resolve));
     },
     async return() {
-      unread = createQueue();
+      unread = createFifo();
       end();
       return DONE;
     },

@@ -1,4 +1,5 @@
 import { check, errorAbout } from "../errors/raise.js";
+import { isKey } from "../support/names.js";
 import type { CallInfo } from "../types/call.js";
 import type { Key } from "../types/names.js";
 
@@ -43,7 +44,7 @@ export function match<Value, Field extends TagField<Value>, Call extends CallInf
 
   return (payload, call) => {
     const value: unknown = payload?.[field];
-    const tag = typeof value === "string" || typeof value === "number" ? `${value}` : undefined;
+    const tag = isKey(value) ? `${value}` : undefined;
     const branch = tag === undefined ? undefined : byTag.get(tag);
     if (branch) return branch(payload, call);
     const given = tag === undefined ? typeof value : JSON.stringify(tag);

@@ -1,5 +1,5 @@
 /** Bounds the work that a very long unknown name can cause. */
-const COMPARED_LENGTH = 99;
+const COMPARED_LENGTH = 100;
 
 function editDistance(from: string, to: string): number {
   const row: number[] = [];
@@ -9,7 +9,8 @@ function editDistance(from: string, to: string): number {
     distance = line + 1;
     for (let column = 0; column < to.length; column++) {
       const above = row[column] ?? column + 1;
-      distance = Math.min(above + 1, distance + 1, diagonal + +(from[line] !== to[column]));
+      const substitution = from[line] === to[column] ? 0 : 1;
+      distance = Math.min(above + 1, distance + 1, diagonal + substitution);
       row[column] = distance;
       diagonal = above;
     }

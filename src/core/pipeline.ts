@@ -18,6 +18,8 @@ export interface Host extends Options, Emitting {
   readonly lookup: (name: string) => Route;
 }
 
+export type Select = (route: Route) => Step;
+
 export function createCall(
   route: Route,
   payload: unknown,
@@ -52,7 +54,8 @@ export function start(step: Step, call: RunningCall): Promise<unknown> {
   }
 }
 
-function race(step: Step, call: RunningCall): Promise<unknown> {
+/** `start`, but it rejects as soon as the signal aborts. */
+export function race(step: Step, call: RunningCall): Promise<unknown> {
   return call.signal ? untilAborted(call.signal, () => start(step, call)) : start(step, call);
 }
 
@@ -69,19 +72,20 @@ export function withMiddleware(route: Route, handler: Step): Step {
   );
 }
 
-/** Sends a command. `select` replaces the route's usual step. */
+/** Sends a command. `select` replaces the route's usual step, and `run` the race with its signal. */
 export function dispatch(
   host: Host,
   parent: Options,
   name: string,
   payload: unknown,
   options?: Options,
-  select?: (route: Route) => Step,
+  select?: Select,
+  run = race,
 ): Promise<unknown> {
   try {
     const route = host.lookup(name);
     const step = select ? select(route) : route.run;
-    return (options?.["~wait"] ? start : race)(step, createCall(route, payload, parent, options));
+    return run(step, createCall(route, payload, parent, options));
   } catch (error) {
     return Promise.reject(error);
   }

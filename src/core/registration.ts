@@ -1,17 +1,17 @@
 import { check, errorAbout } from "../errors/raise.js";
 import { checkName, checkPattern, joinName, patternsOf } from "../support/names.js";
 import type { Remove } from "../types/support.js";
+import type { CommandEntry } from "./choose.js";
+import { discover, lazily } from "./modules.js";
 import {
-  CONDITIONAL,
-  type CommandEntry,
-  DEFAULT,
+  areRivals,
+  canStack,
+  isFallback,
   LAST_FALLBACK,
   MIDDLEWARE,
   MODULE_FALLBACK,
-  OVERRIDE,
-  PLAIN,
-} from "./choose.js";
-import { discover, lazily } from "./modules.js";
+  rankOf,
+} from "./ranks.js";
 import type { Registry } from "./registry.js";
 import type { Around, RegistrationOptions, Step } from "./runtime.js";
 
@@ -32,8 +32,9 @@ export function createRegistration({
     pattern: string,
     run: unknown,
     named: boolean,
-    { when, shared, override, default: isDefault, priority, description }: RegistrationOptions = {},
+    options: RegistrationOptions = {},
   ): CommandEntry => {
+    const { when, shared, override, default: isDefault, priority, description } = options;
     const kinds = [when || shared, override, isDefault];
     check(
       kinds.filter(Boolean).length < 2,
@@ -41,12 +42,11 @@ export function createRegistration({
       "takes only one of when, override and default",
     );
     check(when === undefined || typeof when === "function", pattern, "needs a function as when");
-    const rank = when || shared ? CONDITIONAL : override ? OVERRIDE : isDefault ? DEFAULT : PLAIN;
-    // The newest override wins.
     return {
       pattern,
       run,
-      rank,
+      rank: rankOf(options),
+      // The newest override wins.
       priority: override ? ++overrides : priority,
       when,
       description,
@@ -55,16 +55,16 @@ export function createRegistration({
   };
 
   // A loader stands under "module.*", and so competes with every name in its module.
-  const rivalPatterns = ({ pattern, rank }: CommandEntry): string[] =>
-    rank < MODULE_FALLBACK && pattern.endsWith("*")
-      ? [...byPattern.keys()].filter((other) => other.startsWith(pattern.slice(0, -1)))
-      : patternsOf(pattern);
+  const rivalPatterns = (entry: CommandEntry): string[] =>
+    !isFallback(entry) && entry.pattern.endsWith("*")
+      ? [...byPattern.keys()].filter((other) => other.startsWith(entry.pattern.slice(0, -1)))
+      : patternsOf(entry.pattern);
 
   const refuseDuplicate = (entry: CommandEntry): void => {
-    if (entry.rank < PLAIN) return;
+    if (canStack(entry.rank)) return;
     for (const pattern of rivalPatterns(entry)) {
       for (const rival of byPattern.get(pattern) ?? []) {
-        if (rival.rank === entry.rank) {
+        if (areRivals(rival.rank, entry.rank)) {
           throw errorAbout(
             "DUPLICATE_HANDLER",
             entry.pattern,

@@ -3,7 +3,7 @@ import { checkName, patternsOf } from "../support/names.js";
 import type { Remove } from "../types/support.js";
 
 /** How many names that only a wide pattern serves may be cached, so that memory stays flat. */
-const SPARE_CACHE_SIZE = 999;
+const SPARE_CACHE_SIZE = 1000;
 
 /** A handler, middleware, listener or filter. */
 export interface Entry {
@@ -50,7 +50,7 @@ export function createRegistry<Kind extends Entry, Compiled>(
       .flatMap((pattern) => [...(byPattern.get(pattern) ?? [])])
       .sort((a, b) => a.rank - b.rank || b.priority - a.priority || a.order - b.order);
     const compiled = compile(entries, name);
-    if (cache.size > byPattern.size + SPARE_CACHE_SIZE) cache.clear();
+    if (cache.size >= byPattern.size + SPARE_CACHE_SIZE) cache.clear();
     cache.set(name, compiled);
     return compiled;
   };

@@ -1,9 +1,10 @@
 import { errorAbout } from "../errors/raise.js";
-import { checkPattern, isName, patternsOf } from "../support/names.js";
+import { checkPattern, isName, patternsOf, splitName } from "../support/names.js";
 import type { CommandInfo } from "../types/bus.js";
-import { type CommandEntry, choose, MIDDLEWARE, MODULE_FALLBACK } from "./choose.js";
+import { type CommandEntry, choose } from "./choose.js";
 import { nearest } from "./nearest.js";
 import { type Host, type Route, withMiddleware } from "./pipeline.js";
+import { isFallback, isMiddleware } from "./ranks.js";
 import { createRegistry, type Registry } from "./registry.js";
 import type { Emitting, Step } from "./runtime.js";
 
@@ -19,8 +20,8 @@ export interface Routes {
 /** The table of commands: what is registered, and the route that each name takes. */
 export function createRoutes(context: object | undefined, { emit, publish }: Emitting): Routes {
   const registry = createRegistry((entries: CommandEntry[], name): Route => {
-    const [module, command] = name.split(".") as [string, string];
-    const handlers = entries.filter(({ rank }) => rank < MIDDLEWARE);
+    const [module, command] = splitName(name);
+    const handlers = entries.filter((entry) => !isMiddleware(entry));
     const route: Route = {
       name,
       module,
@@ -28,7 +29,7 @@ export function createRoutes(context: object | undefined, { emit, publish }: Emi
       fail: (code, data) => errorAbout(code, name, `failed with ${code}`, { data }),
       host,
       handlers,
-      middleware: entries.slice(handlers.length),
+      middleware: entries.filter(isMiddleware),
       run: choose(handlers, refuse),
     };
     route.run = withMiddleware(route, route.run);
@@ -37,8 +38,7 @@ export function createRoutes(context: object | undefined, { emit, publish }: Emi
   const { lookup, byPattern } = registry;
   const host: Host = { context, lookup, emit, publish };
 
-  const has = (name: string): boolean =>
-    isName(name) && lookup(name).handlers.some(({ rank }) => rank < MODULE_FALLBACK);
+  const has = (name: string): boolean => isName(name) && !lookup(name).handlers.every(isFallback);
 
   const names = (): string[] => [...byPattern.keys()].filter(has);
 

@@ -6,8 +6,6 @@ import type { HandlerOptions } from "../types/handlers.js";
 export interface Options {
   readonly signal?: AbortSignal | undefined;
   readonly context?: object | undefined;
-  /** For the gateway: on abort, settle when the handler does and not at once. */
-  readonly "~wait"?: boolean | undefined;
 }
 
 interface Changes extends Options {
@@ -43,3 +41,6 @@ export interface RegistrationOptions extends HandlerOptions {
   readonly when?: Step | undefined;
   readonly commands?: readonly (string | number)[] | undefined;
 }
+
+/** Where a bus keeps its tables, for `seam.ts`. Registered, so that ESM and CJS copies agree. */
+export const INTERNALS: unique symbol = Symbol.for("busmap.internals");

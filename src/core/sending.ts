@@ -1,11 +1,21 @@
 import { checkName, isName, joinName } from "../support/names.js";
 import { rejectWithAll } from "./aggregate.js";
-import { accepts, CONDITIONAL, type CommandEntry, choose, MODULE_FALLBACK } from "./choose.js";
-import { attempt, createCall, dispatch, type Route, start, withMiddleware } from "./pipeline.js";
+import { accepts } from "./choose.js";
+import {
+  attempt,
+  createCall,
+  dispatch,
+  type Route,
+  type Select,
+  start,
+  withMiddleware,
+} from "./pipeline.js";
+import { CONDITIONAL } from "./ranks.js";
 import type { Routes } from "./routes.js";
+import { isFindable, stepByKey } from "./run-time-keys.js";
 import type { Options, Send, Step } from "./runtime.js";
 
-export type Invoke = (payload?: unknown, options?: Options) => Promise<unknown>;
+type Invoke = (payload?: unknown, options?: Options) => Promise<unknown>;
 
 export interface Sending {
   readonly send: Send;
@@ -13,16 +23,6 @@ export interface Sending {
   readonly collect: Send;
   invoker(module: unknown, command: unknown): Invoke;
   find(module: unknown, key: unknown): Invoke | undefined;
-  /** For the gateway: the names, and the patterns of fallbacks, that `find` can reach. */
-  "~findable"(): string[];
-}
-
-function isNamed({ handlers }: Route): boolean {
-  return handlers.some(({ named, rank }) => named && rank < MODULE_FALLBACK);
-}
-
-function fallbacksOf({ handlers }: Route): CommandEntry[] {
-  return handlers.filter(({ rank }) => rank >= MODULE_FALLBACK);
 }
 
 function everyAccepting(route: Route): Step {
@@ -36,18 +36,14 @@ function everyAccepting(route: Route): Step {
   };
 }
 
-export function createSending({ host, refuse, registry }: Routes): Sending {
+export function createSending({ host, refuse }: Routes): Sending {
   const sending =
-    (select?: (route: Route) => Step): Send =>
+    (select?: Select): Send =>
     (name, payload, options) =>
       dispatch(host, host, name, payload, options, select);
 
   const send = sending();
-
-  // Asked again at each call: a class with a private method of that name may be registered later.
-  const sendByKey = sending((route) =>
-    isNamed(route) ? route.run : withMiddleware(route, choose(fallbacksOf(route), refuse)),
-  );
+  const sendByKey = sending((route) => stepByKey(route, refuse));
 
   return {
     send,
@@ -56,14 +52,7 @@ export function createSending({ host, refuse, registry }: Routes): Sending {
     invoker: (module, command) => send.bind(null, checkName(joinName(module, command))),
     find(module, key) {
       const name = joinName(module, key);
-      const route = isName(name) && host.lookup(name);
-      return route && (isNamed(route) || fallbacksOf(route)[0])
-        ? sendByKey.bind(null, name)
-        : undefined;
+      return isName(name) && isFindable(host.lookup(name)) ? sendByKey.bind(null, name) : undefined;
     },
-    "~findable": () =>
-      [...registry.byPattern].flatMap(([pattern, entries]) =>
-        [...entries].some(({ named }) => named) ? pattern : [],
-      ),
   };
 }

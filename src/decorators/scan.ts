@@ -1,7 +1,13 @@
-import type { UntypedBus } from "../core/create-bus.js";
-import { discover } from "../core/modules.js";
-import { toRemove } from "../core/registry.js";
-import type { RegistrationOptions, Step } from "../core/runtime.js";
+import {
+  areRivals,
+  discover,
+  type RegistrationOptions,
+  rankOf,
+  type Step,
+  toRemove,
+  type UntypedBus,
+  untyped,
+} from "../core/seam.js";
 import { isBusError } from "../errors/bus-error.js";
 import { check, errorAbout } from "../errors/raise.js";
 import { joinName } from "../support/names.js";
@@ -85,10 +91,8 @@ function commandClaims(
 
 function nameBothClasses(name: string, claim: Claim, held: Set<Claim>): Error {
   const rival = [...held].find(
-    ({ names, options: { when, shared, override, default: isDefault } = {} }) =>
-      names.includes(name) &&
-      !(when || shared || override) &&
-      !isDefault === !claim.options?.default,
+    ({ names, options }) =>
+      names.includes(name) && areRivals(rankOf(options), rankOf(claim.options)),
   );
   const first = rival?.owner ?? "a handler that was not scanned";
   const problem = `is handled by both ${first} and ${claim.owner}. Remove one, or use override`;
@@ -133,7 +137,7 @@ export function scan<Commands, Events, Context>(
 
   for (const claim of claims) {
     try {
-      removers.push(claim.register(bus as unknown as UntypedBus));
+      removers.push(claim.register(untyped(bus)));
       held.add(claim);
     } catch (error) {
       const thrown = isBusError(error, "DUPLICATE_HANDLER")

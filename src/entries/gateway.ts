@@ -1,12 +1,10 @@
 export { createGateway } from "../gateway/create-gateway.js";
 export { unchecked } from "../gateway/exposure.js";
+export type { GatewayOptions, Unchecked } from "../gateway/options.js";
 export { remote } from "../gateway/remote.js";
 export type {
   DispatchOptions,
   Gateway,
-  GatewayOptions,
-  Reply,
-  ReplyError,
   Transport,
-  Unchecked,
 } from "../gateway/types.js";
+export type { Reply, ReplyError } from "../wire/reply.js";

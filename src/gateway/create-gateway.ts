@@ -1,16 +1,17 @@
-import type { UntypedBus } from "../core/create-bus.js";
+import { untyped } from "../core/seam.js";
 import { BusError } from "../errors/bus-error.js";
 import { check, errorAbout } from "../errors/raise.js";
 import { untilAborted } from "../support/abort.js";
+import { isKey } from "../support/names.js";
 import { checkOptionalFunction } from "../support/options.js";
 import { isSchema, parse } from "../support/standard-schema.js";
 import type { Bus } from "../types/bus.js";
+import { type Reply, replyWith } from "../wire/reply.js";
 import { createDirectory } from "./directory.js";
 import { readGuards } from "./exposure.js";
-import { replyWith, safeReply } from "./replies.js";
-import type { DispatchOptions, Gateway, GatewayOptions, Reply } from "./types.js";
-
-const isKey = (key: unknown): boolean => typeof key === "string" || typeof key === "number";
+import type { GatewayOptions } from "./options.js";
+import { safeReply } from "./replies.js";
+import type { DispatchOptions, Gateway } from "./types.js";
 
 function readRequest(request: unknown): { name: string; payload: unknown } | undefined {
   try {
@@ -48,7 +49,7 @@ export function createGateway<Commands, Events, Context>(
   check(isTable, "createGateway", "needs expose: an object of names and their schemas");
   checkOptionalFunction("createGateway", "onError", onError);
   const { locate, routes } = createDirectory(
-    bus as unknown as UntypedBus,
+    untyped(bus),
     readGuards(expose),
     new Map(Object.entries<string>(aliases)),
     ignoreCase,
@@ -75,7 +76,7 @@ export function createGateway<Commands, Events, Context>(
         : request.payload;
       return {
         ok: true,
-        value: await invoke(payload, { context, signal, "~wait": waitForHandler }),
+        value: await invoke(payload, { context, signal, waitForHandler }),
       };
     } catch (thrown) {
       return safeReply({ thrown, name, requested, signal }, onError);

@@ -1,7 +1,6 @@
-import type { UntypedBus } from "../core/create-bus.js";
-import type { Invoke } from "../core/sending.js";
+import { entranceOf, type Invoke, type UntypedBus } from "../core/seam.js";
 import { check } from "../errors/raise.js";
-import { isName, patternsOf } from "../support/names.js";
+import { isName, patternsOf, splitName } from "../support/names.js";
 import type { Guard } from "./exposure.js";
 
 interface Destination {
@@ -16,21 +15,20 @@ interface Directory {
   routes(): string[];
 }
 
-const split = (name: string): [string, string] => name.split(".") as [string, string];
-
 export function createDirectory(
   bus: UntypedBus,
   guards: ReadonlyMap<string, Guard>,
   aliases: ReadonlyMap<string, string>,
   ignoreCase: boolean,
 ): Directory {
+  const entrance = entranceOf(bus);
   const fold = (name: string): string => (ignoreCase ? name.toLowerCase() : name);
   const guardOf = (name: string): Guard | undefined =>
     patternsOf(name)
       .map((pattern) => guards.get(pattern))
       .find(Boolean);
   const findable = (): string[] =>
-    bus["~findable"]().filter((pattern) => pattern !== "*" && guardOf(pattern));
+    entrance.findable().filter((pattern) => pattern !== "*" && guardOf(pattern));
 
   // What the set-up spells out was checked by the compiler, so it may reach any handler.
   const spelt = new Map<string, string>();
@@ -64,9 +62,9 @@ export function createDirectory(
       registered.filter((other) => fold(other) === fold(name));
     const [only, another] = spellings(requested);
     if (only) return another ? undefined : only;
-    const [module, key] = split(requested);
+    const [module, key] = splitName(requested);
     const pattern = spelt.get(fold(`${module}.*`)) ?? spellings(`${module}.*`)[0];
-    return pattern ? `${split(pattern)[0]}.${key}` : requested;
+    return pattern ? `${splitName(pattern)[0]}.${key}` : requested;
   };
 
   return {
@@ -76,12 +74,12 @@ export function createDirectory(
         return {
           name: target,
           guard: guardOf(target) as Guard,
-          invoke: bus.send.bind(null, target),
+          invoke: entrance.invoker(target),
         };
       }
       const name = isName(requested) ? (ignoreCase ? respell(requested) : requested) : undefined;
       const guard = name && guardOf(name);
-      const invoke = guard && bus.find(...split(name));
+      const invoke = guard && entrance.find(name);
       return invoke ? { name, guard, invoke } : undefined;
     },
 
@@ -89,7 +87,7 @@ export function createDirectory(
       const routes = [...[...guards.keys()].filter(isName), ...aliases.keys(), ...findable()];
       // A module that has no handlers here is the "*" fallback's. One that has some is not, or a
       // service that is also a client would send itself its own unknown names without end.
-      const handedOn = bus["~findable"]().includes("*")
+      const handedOn = entrance.findable().includes("*")
         ? [...guards.keys()].filter(
             (pattern) => pattern.endsWith(".*") && !bus.list(pattern).length,
           )

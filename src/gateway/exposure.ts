@@ -1,7 +1,7 @@
 import { check } from "../errors/raise.js";
 import { checkPattern } from "../support/names.js";
 import { isSchema, type Schema } from "../support/standard-schema.js";
-import type { Unchecked } from "./types.js";
+import type { Unchecked } from "./options.js";
 
 /**
  * Exposes a command with no schema: its handler gets whatever the caller sent.

@@ -1,17 +1,8 @@
 import { BusError, isBusError } from "../errors/bus-error.js";
 import { check, errorAbout } from "../errors/raise.js";
 import type { CallInfo } from "../types/call.js";
-import type { Reply, Transport } from "./types.js";
-
-export function isReply(value: unknown): value is Reply {
-  const reply = value as Reply | null | undefined;
-  if (reply?.ok === true) return true;
-  return (
-    reply?.ok === false &&
-    typeof reply.error?.code === "string" &&
-    typeof reply.error.message === "string"
-  );
-}
+import { isReply } from "../wire/reply.js";
+import type { Transport } from "./types.js";
 
 /**
  * A handler for any command, which sends it over a transport. It trusts that the other side has

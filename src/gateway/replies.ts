@@ -1,7 +1,6 @@
-import type { BusError } from "../errors/bus-error.js";
 import { errorAbout, toBusError } from "../errors/raise.js";
 import { type OnError, report } from "../errors/report.js";
-import type { Reply } from "./types.js";
+import { type Reply, replyWith } from "../wire/reply.js";
 
 const ECHOED_LENGTH = 200;
 
@@ -17,11 +16,6 @@ const PUBLIC_PROBLEMS = new Map([
 
 /** Mistakes in the server's own code, which to a caller are plain failures. */
 const SERVER_FAULTS = ["INVALID_ARGUMENT", "DUPLICATE_HANDLER"];
-
-/** A reply that says all that the error says. */
-export function replyWith({ code, message, data }: BusError): Reply {
-  return { ok: false, error: { code, message, ...(data !== undefined && { data }) } };
-}
 
 interface Failure {
   readonly thrown: unknown;

@@ -1,7 +1,6 @@
 // What a queue stores. Every later release must read each version that was ever written.
 import { headers as createHeaders, type MsgHdrs } from "@nats-io/nats-core";
 import { errorAbout } from "../errors/raise.js";
-import type { ReplyError } from "../gateway/types.js";
 import {
   CONTENT_TYPE,
   contentType,
@@ -14,6 +13,7 @@ import {
 import { decodePayload } from "../wire/decode.js";
 import { encodePayload } from "../wire/encode.js";
 import { mediaTypeOf, PLAIN } from "../wire/format.js";
+import type { ReplyError } from "../wire/reply.js";
 
 const FORMAT = "Busmap-Format";
 const CURRENT_FORMAT = "1";

@@ -1,10 +1,11 @@
-import type { Gateway, ReplyError } from "../gateway/types.js";
+import type { Gateway } from "../gateway/types.js";
 import type { ContextSource } from "../transports/nats/incoming.js";
 import type { Closable } from "../transports/serving/closable.js";
 import type { CommandName, OneOf } from "../types/names.js";
 import type { NameAlone, PayloadFor } from "../types/send-args.js";
 import type { None } from "../types/support.js";
 import type { HeaderValues } from "../wire/headers.js";
+import type { ReplyError } from "../wire/reply.js";
 
 /**
  * The last argument of `createQueue`.

@@ -1,12 +1,14 @@
 import type { JsMsg } from "@nats-io/jetstream";
-import type { Gateway, Reply, ReplyError } from "../gateway/types.js";
+import type { Gateway } from "../gateway/types.js";
 import { backoff } from "../support/backoff.js";
 import { checkCount, checkOptionalFunction } from "../support/options.js";
+import { isOpen, whileConnected } from "../transports/nats/closing.js";
 import { dispatchMessage } from "../transports/nats/incoming.js";
 import { maxPayload, publishOptions } from "../transports/nats/messages.js";
 import { checkGateway } from "../transports/serving/check-gateway.js";
-import { type Closable, closable, isOpen, whileConnected } from "../transports/serving/closable.js";
+import { type Closable, closable } from "../transports/serving/closable.js";
 import { createPool } from "../transports/serving/pool.js";
+import type { Reply, ReplyError } from "../wire/reply.js";
 import { checkFormat, deadLetter, MAX_STORED_EXPANSION } from "./stored-format.js";
 import { CONSUMER, onJetStream, type Streams } from "./streams.js";
 import type { WorkOptions } from "./types.js";

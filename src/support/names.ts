@@ -16,14 +16,21 @@ export function checkPattern(pattern: string): string {
   return typeof pattern === "string" && WIDE_PATTERN.test(pattern) ? pattern : checkName(pattern);
 }
 
-/** Joins two keys. Anything but text or a number leaves its level empty, and so makes no name. */
+/** A module, a command or a tag may be text or a number; `1` and `"1"` name the same thing. */
+export function isKey(key: unknown): key is string | number {
+  return typeof key === "string" || typeof key === "number";
+}
+
+/** Joins two keys. Anything but a key leaves its level empty, and so makes no name. */
 export function joinName(...keys: [module: unknown, member: unknown]): string {
-  return keys
-    .map((key) => (typeof key === "string" || typeof key === "number" ? key : ""))
-    .join(".");
+  return keys.map((key) => (isKey(key) ? key : "")).join(".");
+}
+
+export function splitName(name: string): [module: string, member: string] {
+  return name.split(".") as [string, string];
 }
 
 /** The patterns that match a name, narrowest first. */
 export function patternsOf(name: string): string[] {
-  return [name, `${name.split(".")[0]}.*`, "*"];
+  return [name, `${splitName(name)[0]}.*`, "*"];
 }

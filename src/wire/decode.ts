@@ -1,9 +1,8 @@
 import { unflatten } from "devalue";
-import { isReply } from "../gateway/remote.js";
-import type { Reply } from "../gateway/types.js";
 import { checkTable, type Limits } from "./check-table.js";
 import { MAX_DEPTH, MAX_REPLY_DEPTH, type MediaType, PLAIN } from "./format.js";
 import { badBody, notRich, protoKey, tooDeep } from "./refusals.js";
+import { isReply, type Reply } from "./reply.js";
 
 // It drops a byte-order mark, and throws where the default would put in replacement characters.
 const utf8 = /* @__PURE__ */ new TextDecoder("utf-8", { fatal: true });

@@ -1,10 +1,9 @@
 import { defaultStringifyOperations, stringify } from "devalue";
 import type { BusError } from "../errors/bus-error.js";
-import { replyWith } from "../gateway/replies.js";
-import type { Gateway, Reply } from "../gateway/types.js";
 import { invalid } from "../support/standard-schema.js";
 import { type Encoded, MAX_DEPTH, MAX_REPLY_DEPTH, PLAIN, RICH } from "./format.js";
 import { tooDeep } from "./refusals.js";
+import { type Refuse, type Reply, replyWith } from "./reply.js";
 import { Obstacle, survey, tagOf } from "./survey.js";
 
 const operations: Partial<typeof defaultStringifyOperations> = {
@@ -53,7 +52,7 @@ export function encodePayload(name: string, payload: unknown): Encoded {
 
 /** Encodes a reply. One that cannot cross is reported, and replaced by the failure that says why. */
 export function encodeReply(
-  { refuse }: Pick<Gateway, "refuse">,
+  { refuse }: { readonly refuse: Refuse },
   name: string,
   reply: Reply,
   rich: boolean,

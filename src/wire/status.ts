@@ -1,4 +1,4 @@
-import type { Reply } from "../gateway/types.js";
+import type { Reply } from "./reply.js";
 
 const DECLARED_ERROR = 422;
 

@@ -1,3 +1,4 @@
+import { isKey } from "../support/names.js";
 import { MAX_BIGINT_DIGITS } from "./format.js";
 
 /** Thrown at the first value that cannot cross. The path is filled in on the way out. */
@@ -73,7 +74,7 @@ export function survey(root: unknown, maxDepth: number, honourToJson: boolean): 
       [...(value as Set<unknown>)].forEach((member, index) => void visitAt(index, member));
     else if (tag === "Map") {
       for (const [key, member] of value as Map<unknown, unknown>) {
-        const label = typeof key === "string" || typeof key === "number" ? key : "(key)";
+        const label = isKey(key) ? key : "(key)";
         visitAt(label, key);
         visitAt(label, member);
       }

@@ -1,13 +1,14 @@
 import { errorAbout } from "../../errors/raise.js";
-import type { Gateway, Reply } from "../../gateway/types.js";
+import type { Gateway } from "../../gateway/types.js";
 import { checkCount, checkOptionalFunction } from "../../support/options.js";
-import type { ContextPatch } from "../../types/send-args.js";
-import type { Awaitable, None } from "../../types/support.js";
+import type { None } from "../../types/support.js";
 import { decodePayload } from "../../wire/decode.js";
 import { encodeReply } from "../../wire/encode.js";
 import { acceptsRich, type MediaType, mediaTypeOf } from "../../wire/format.js";
+import type { Reply } from "../../wire/reply.js";
 import { statusOf, WRONG_MEDIA_TYPE, WRONG_METHOD } from "../../wire/status.js";
 import { checkGateway } from "../serving/check-gateway.js";
+import { dispatchIncoming, type GivenContext } from "../serving/receive.js";
 import { decodeSegment, lastSegment, mediaProblem, readBody } from "./read-request.js";
 
 /**
@@ -20,7 +21,7 @@ import { decodeSegment, lastSegment, mediaProblem, readBody } from "./read-reque
  */
 export interface HttpHandlerOptions<Context = None> {
   /** Gives the call's context. It runs before the body is read; throw a `Response` to refuse. */
-  readonly context?: ((request: Request) => Awaitable<ContextPatch<Context> | void>) | undefined;
+  readonly context?: ((request: Request) => GivenContext<Context>) | undefined;
   /** 1 MiB by default. */
   readonly maxBodyBytes?: number | undefined;
 }
@@ -80,11 +81,13 @@ export function createHttpHandler<Context>(
     if (decoded === undefined) return badRequest("is not valid percent-encoded UTF-8");
 
     try {
-      const patch = (await context?.(request)) as ContextPatch<Context> | undefined;
-      const body = await readBody(name, request, maxBodyBytes);
-      const type = mediaTypeOf(headers.get("content-type")) as MediaType;
-      const payload = decodePayload(name, body, type, maxBodyBytes);
-      return respond(await gateway.dispatch({ name, payload }, { context: patch, signal }));
+      const payload = async (): Promise<unknown> => {
+        const body = await readBody(name, request, maxBodyBytes);
+        const type = mediaTypeOf(headers.get("content-type")) as MediaType;
+        return decodePayload(name, body, type, maxBodyBytes);
+      };
+      const incoming = { name, context: context && (() => context(request)), payload, signal };
+      return respond(await dispatchIncoming(gateway, incoming));
     } catch (error) {
       return isResponse(error) ? error : respond(gateway.refuse(error, name));
     }

@@ -1,9 +1,9 @@
 import type { Msg } from "@nats-io/nats-core";
-import type { Events as UntypedEvents } from "../../core/events.js";
+import { untyped } from "../../core/seam.js";
 import { check } from "../../errors/raise.js";
 import { report } from "../../errors/report.js";
 import { readGuards, unchecked } from "../../gateway/exposure.js";
-import type { Unchecked } from "../../gateway/types.js";
+import type { Unchecked } from "../../gateway/options.js";
 import { checkOptionalFunction } from "../../support/options.js";
 import { isSchema, parse, type Schema } from "../../support/standard-schema.js";
 import type { Emitter } from "../../types/emitter.js";
@@ -11,7 +11,8 @@ import type { EventOf } from "../../types/events.js";
 import type { EventName } from "../../types/names.js";
 import type { Subscriber } from "../../types/subscriber.js";
 import { encodePayload } from "../../wire/encode.js";
-import { type Closable, closable, drain } from "../serving/closable.js";
+import { type Closable, closable } from "../serving/closable.js";
+import { drain } from "./closing.js";
 import { type Connection, checkConnection } from "./connection.js";
 import {
   CONTENT_TYPE,
@@ -81,7 +82,7 @@ export async function bridgeEvents<Events>(
   );
   const names = [...guards.keys()].map(checkSubjectName);
 
-  const { on, emit } = bus as unknown as UntypedEvents;
+  const { on, emit } = untyped(bus);
   const station: Station = stations.get(bus) ?? { id: crypto.randomUUID() };
   stations.set(bus, station);
 

@@ -1,6 +1,6 @@
-import type { DispatchOptions, Gateway, Reply } from "../../gateway/types.js";
-import type { ContextPatch } from "../../types/send-args.js";
-import type { Awaitable } from "../../types/support.js";
+import type { Gateway } from "../../gateway/types.js";
+import type { Reply } from "../../wire/reply.js";
+import { type GivenContext, receive } from "../serving/receive.js";
 import { header, type Message, payloadOf } from "./messages.js";
 
 /**
@@ -19,9 +19,7 @@ export interface IncomingMessage {
   readonly headers: { get(name: string): string | null };
 }
 
-export type ContextSource<Context> = (
-  message: IncomingMessage,
-) => Awaitable<ContextPatch<Context> | void>;
+export type ContextSource<Context> = (message: IncomingMessage) => GivenContext<Context>;
 
 interface Receiver<Context> {
   readonly gateway: Gateway<Context>;
@@ -31,18 +29,18 @@ interface Receiver<Context> {
 }
 
 /** Takes a message through the gateway. It never rejects. */
-export async function dispatchMessage<Context>(
+export function dispatchMessage<Context>(
   { gateway, maxBytes, context }: Receiver<Context>,
   name: string,
   message: Message,
   signal?: AbortSignal,
 ): Promise<Reply> {
-  try {
-    const patch =
-      context && (await context({ name, headers: { get: (key) => header(message, key) ?? null } }));
-    const options = { context: patch, signal, waitForHandler: true } as DispatchOptions<Context>;
-    return await gateway.dispatch({ name, payload: payloadOf(name, message, maxBytes()) }, options);
-  } catch (error) {
-    return gateway.refuse(error, name);
-  }
+  return receive(gateway, {
+    name,
+    context:
+      context && (() => context({ name, headers: { get: (key) => header(message, key) ?? null } })),
+    payload: () => payloadOf(name, message, maxBytes()),
+    signal,
+    waitForHandler: true,
+  });
 }

@@ -1,6 +1,7 @@
 import type { Msg, NatsConnection } from "@nats-io/nats-core";
-import type { Gateway, Reply } from "../../gateway/types.js";
+import type { Gateway } from "../../gateway/types.js";
 import { encodeReply } from "../../wire/encode.js";
+import type { Reply } from "../../wire/reply.js";
 import {
   CONTENT_TYPE,
   contentType,

@@ -1,13 +1,14 @@
 import type { Msg, MsgHdrs } from "@nats-io/nats-core";
 import { errorAbout } from "../../errors/raise.js";
-import type { Reply, Transport } from "../../gateway/types.js";
+import type { Transport } from "../../gateway/types.js";
 import { onAbort } from "../../support/abort.js";
 import { checkMilliseconds } from "../../support/options.js";
 import { decodeReply } from "../../wire/decode.js";
 import { encodePayload } from "../../wire/encode.js";
 import { RICH } from "../../wire/format.js";
 import { type HeaderSource, headersFor } from "../../wire/headers.js";
-import { isOpen } from "../serving/closable.js";
+import type { Reply } from "../../wire/reply.js";
+import { isOpen } from "./closing.js";
 import { type Connection, checkConnection } from "./connection.js";
 import { inboxOf } from "./inbox.js";
 import {

@@ -1,0 +1,45 @@
+import type { BusError } from "../errors/bus-error.js";
+
+/**
+ * A failure as it may leave the process: no stack and no cause.
+ *
+ * @example
+ * ```ts
+ * const error: import("busmap/gateway").ReplyError = { code: "TAKEN", message: "Taken", data: { id: 1 } };
+ * ```
+ */
+export interface ReplyError {
+  readonly code: string;
+  readonly message: string;
+  readonly data?: unknown;
+}
+
+/**
+ * What a gateway answers, and what a transport brings back.
+ *
+ * @example
+ * ```ts
+ * const reply: import("busmap/gateway").Reply = await gateway.dispatch({ name: "student.list" });
+ * ```
+ */
+export type Reply =
+  | { readonly ok: true; readonly value: unknown }
+  | { readonly ok: false; readonly error: ReplyError };
+
+/** Reports a failure on the serving side, and gives the reply that is safe to send for it. */
+export type Refuse = (error: unknown, name: string) => Reply;
+
+export function isReply(value: unknown): value is Reply {
+  const reply = value as Reply | null | undefined;
+  if (reply?.ok === true) return true;
+  return (
+    reply?.ok === false &&
+    typeof reply.error?.code === "string" &&
+    typeof reply.error.message === "string"
+  );
+}
+
+/** A reply that says all that the error says. */
+export function replyWith({ code, message, data }: BusError): Reply {
+  return { ok: false, error: { code, message, ...(data !== undefined && { data }) } };
+}
