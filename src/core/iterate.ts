@@ -7,14 +7,7 @@ import type { Subscriber } from "../types/subscriber.js";
 import type { Signal } from "../types/support.js";
 import { untyped } from "./seam.js";
 
-/**
- * The last argument of `iterate`.
- *
- * @example
- * ```ts
- * const options: import("busmap").IterateOptions = { limit: 100 };
- * ```
- */
+/** The last argument of `iterate`. */
 export interface IterateOptions {
   /** Aborting it unsubscribes. The iterator yields what it holds, then throws `signal.reason`. */
   readonly signal?: Signal | undefined;

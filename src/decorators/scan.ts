@@ -17,14 +17,7 @@ import type { CallInfo } from "../types/call.js";
 import type { Remove } from "../types/support.js";
 import { findServices, handlersFor, type Resolve, type Service } from "./services.js";
 
-/**
- * The last argument of `scan`.
- *
- * @example
- * ```ts
- * const fresh: import("busmap/decorators").ScanOptions = { lifetime: "call" };
- * ```
- */
+/** The last argument of `scan`. */
 export interface ScanOptions<Context = unknown> {
   /** Builds a class, by default with `new Class()`. This is where a container plugs in. */
   readonly resolve?:

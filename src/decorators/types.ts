@@ -19,15 +19,7 @@ type MethodDecorator<Method> = {
   (prototype: object, key: string | symbol, descriptor: { readonly value?: Method }): void;
 };
 
-/**
- * The type of `@Module`.
- *
- * @example
- * ```ts
- * import { createDecorators, type ModuleMarker } from "busmap/decorators";
- * export const Module: ModuleMarker<Commands> = createDecorators<Commands>().Module;
- * ```
- */
+/** The type of `@Module`. */
 export type ModuleMarker<in out Commands, in out Events = None, in out Context = None> = <
   Module extends Key,
   Listed extends CommandKey<Commands, Module> = never,
@@ -39,15 +31,7 @@ export type ModuleMarker<in out Commands, in out Events = None, in out Context =
   context?: unknown,
 ) => void;
 
-/**
- * The type of `@Command`.
- *
- * @example
- * ```ts
- * import { type CommandMarker, createDecorators } from "busmap/decorators";
- * export const Command: CommandMarker<Commands> = createDecorators<Commands>().Command;
- * ```
- */
+/** The type of `@Command`. */
 export type CommandMarker<in out Commands, in out Events = None, in out Context = None> = <
   Name extends string,
   Narrowed extends PayloadOf<Commands, Name> = PayloadOf<Commands, Name>,
@@ -56,15 +40,7 @@ export type CommandMarker<in out Commands, in out Events = None, in out Context 
   options?: HandleOptions<Commands, Name, Events, Context, Narrowed>,
 ) => MethodDecorator<HandlerOf<Commands, Name, Events, Context, Settled<Narrowed>>>;
 
-/**
- * What `createDecorators` gives.
- *
- * @example
- * ```ts
- * import { createDecorators, type Decorators } from "busmap/decorators";
- * export const decorators: Decorators<Commands> = createDecorators<Commands>();
- * ```
- */
+/** What `createDecorators` gives. */
 export interface Decorators<Commands, Events = None, Context = None> {
   /** Marks a class as a whole module. A missing command is a compile error. */
   readonly Module: ModuleMarker<Commands, Events, Context>;

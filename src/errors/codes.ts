@@ -1,11 +1,4 @@
-/**
- * The codes that busmap itself raises. A command declares any others.
- *
- * @example
- * ```ts
- * const transient: import("busmap").ErrorCode[] = ["TIMEOUT", "UNAVAILABLE"];
- * ```
- */
+/** The codes that busmap itself raises. A command declares any others. */
 export type ErrorCode =
   | "NO_HANDLER"
   | "DUPLICATE_HANDLER"
@@ -19,14 +12,7 @@ export type ErrorCode =
   | "TOO_LARGE"
   | "UNAVAILABLE";
 
-/**
- * One reason why a schema refused a value.
- *
- * @example
- * ```ts
- * const issue: import("busmap").Issue = { path: ["name"], message: "Expected a string" };
- * ```
- */
+/** One reason why a schema refused a value. */
 export interface Issue {
   readonly path: readonly (string | number)[];
   readonly message: string;

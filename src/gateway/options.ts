@@ -3,15 +3,7 @@ import type { CommonPayload, PayloadOf } from "../types/commands.js";
 import type { CommandName, NamesMatching, Pattern } from "../types/names.js";
 import type { TakenByAll } from "../types/support.js";
 
-/**
- * The type of `unchecked`.
- *
- * @example
- * ```ts
- * import { type Unchecked, unchecked } from "busmap/gateway";
- * const open: Record<"student.list", Unchecked> = { "student.list": unchecked };
- * ```
- */
+/** The type of `unchecked`. */
 export type Unchecked = { readonly "~unchecked": true };
 
 type SchemaTakers<Commands, Name> = Name extends unknown
@@ -23,15 +15,7 @@ type SchemaFor<Commands, Scope> = Scope extends "*"
   ? Schema<unknown, CommonPayload<Commands, CommandName<Commands>>>
   : TakenByAll<SchemaTakers<Commands, NamesMatching<Commands, Scope>>>;
 
-/**
- * The second argument of `createGateway`.
- *
- * @example
- * ```ts
- * import { type GatewayOptions, unchecked } from "busmap/gateway";
- * const options: GatewayOptions<Commands> = { expose: { "student.list": unchecked } };
- * ```
- */
+/** The second argument of `createGateway`. */
 export interface GatewayOptions<Commands> {
   /** What can be reached, each name or pattern with the schema of its payload or `unchecked`. */
   readonly expose: {

@@ -14,14 +14,7 @@ import type { Reply } from "../wire/reply.js";
  */
 export type Transport<Context = unknown> = (call: CallInfo<Context>) => Promise<Reply>;
 
-/**
- * The second argument of `dispatch`.
- *
- * @example
- * ```ts
- * await gateway.dispatch({ name: "student.list" }, { signal: AbortSignal.timeout(500) });
- * ```
- */
+/** The second argument of `dispatch`. */
 export interface DispatchOptions<Context = None> extends SendOptions<Context> {
   /** After an abort, answer only once the handler has ended. For servers that count running calls. */
   readonly waitForHandler?: boolean | undefined;

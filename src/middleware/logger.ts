@@ -2,14 +2,7 @@ import { check, toBusError } from "../errors/raise.js";
 import { report } from "../errors/report.js";
 import type { AnyMiddleware } from "../types/middleware.js";
 
-/**
- * What `logger` writes for one call.
- *
- * @example
- * ```ts
- * const isSlow = (record: import("busmap/middleware").LogRecord) => record.duration > 100;
- * ```
- */
+/** What `logger` writes for one call. */
 export interface LogRecord {
   readonly name: string;
   /** In milliseconds. */
@@ -21,27 +14,13 @@ export interface LogRecord {
   readonly payload?: unknown;
 }
 
-/**
- * Where `logger` writes; `console` and a pino logger both fit.
- *
- * @example
- * ```ts
- * const failuresOnly: import("busmap/middleware").LogSink = { info() {}, error: console.error };
- * ```
- */
+/** Where `logger` writes; `console` and a pino logger both fit. */
 export interface LogSink {
   readonly info: (record: LogRecord, message: string) => void;
   readonly error: (record: LogRecord, message: string) => void;
 }
 
-/**
- * The second argument of `logger`.
- *
- * @example
- * ```ts
- * const verbose: import("busmap/middleware").LoggerOptions = { payload: true };
- * ```
- */
+/** The second argument of `logger`. */
 export interface LoggerOptions {
   /** Adds the payload to each record. Off by default, since payloads hold personal data. */
   readonly payload?: boolean | undefined;

@@ -2,15 +2,7 @@ import { check, errorAbout } from "../errors/raise.js";
 import type { AnyMiddleware } from "../types/middleware.js";
 import type { Signal } from "../types/support.js";
 
-/**
- * The part of a cockatiel policy that `policy` uses.
- *
- * @example
- * ```ts
- * import { bulkhead } from "cockatiel";
- * const tenAtATime: import("busmap/middleware").Policy = bulkhead(10);
- * ```
- */
+/** The part of a cockatiel policy that `policy` uses. */
 export interface Policy {
   readonly execute: <Given>(
     run: (context: { readonly signal: Signal }) => Promise<Given>,

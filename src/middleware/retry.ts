@@ -5,14 +5,7 @@ import { checkCount, checkMilliseconds, checkOptionalFunction } from "../support
 import type { CallInfo } from "../types/call.js";
 import type { AnyMiddleware } from "../types/middleware.js";
 
-/**
- * The argument of `retry`.
- *
- * @example
- * ```ts
- * const patient: import("busmap/middleware").RetryOptions = { attempts: 5, delay: 500 };
- * ```
- */
+/** The argument of `retry`. */
 export interface RetryOptions {
   /** How many tries, the first included; 3 by default. */
   readonly attempts?: number | undefined;

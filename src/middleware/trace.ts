@@ -11,15 +11,7 @@ type Span = {
   end(): unknown;
 };
 
-/**
- * The part of an OpenTelemetry tracer that `trace` uses.
- *
- * @example
- * ```ts
- * import * as otel from "@opentelemetry/api";
- * const tracer: import("busmap/middleware").Tracer = otel.trace.getTracer("school");
- * ```
- */
+/** The part of an OpenTelemetry tracer that `trace` uses. */
 export interface Tracer {
   startActiveSpan<Given>(name: string, run: (span: Span) => Given): Given;
 }

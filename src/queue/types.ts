@@ -7,14 +7,7 @@ import type { None } from "../types/support.js";
 import type { HeaderValues } from "../wire/headers.js";
 import type { ReplyError } from "../wire/reply.js";
 
-/**
- * The last argument of `createQueue`.
- *
- * @example
- * ```ts
- * const options: import("busmap/nats").QueueOptions = { name: "payments", attempts: 8, replicas: 3 };
- * ```
- */
+/** The last argument of `createQueue`. */
 export interface QueueOptions {
   /** Letters, digits, `-` and `_`. Processes that use one name share one queue. */
   readonly name: string;
@@ -34,14 +27,7 @@ export interface QueueOptions {
   readonly replicas?: number | undefined;
 }
 
-/**
- * The last argument of `enqueue`.
- *
- * @example
- * ```ts
- * const once: import("busmap/nats").EnqueueOptions = { id: "order-17" };
- * ```
- */
+/** The last argument of `enqueue`. */
 export interface EnqueueOptions {
   /** A second command with this id, within the duplicate window, is dropped. */
   readonly id?: string | undefined;
@@ -49,27 +35,13 @@ export interface EnqueueOptions {
   readonly headers?: HeaderValues | undefined;
 }
 
-/**
- * What `enqueue` gives once the command is stored.
- *
- * @example
- * ```ts
- * const isNew = (stored: import("busmap/nats").Enqueued) => !stored.duplicate;
- * ```
- */
+/** What `enqueue` gives once the command is stored. */
 export interface Enqueued {
   /** Whether the `id` had been seen, so that nothing new was stored. */
   readonly duplicate: boolean;
 }
 
-/**
- * The last argument of `work`.
- *
- * @example
- * ```ts
- * const oneAtATime: import("busmap/nats").WorkOptions = { concurrency: 1 };
- * ```
- */
+/** The last argument of `work`. */
 export interface WorkOptions<Context = None> {
   /** How many commands run at once; 10 by default. */
   readonly concurrency?: number | undefined;
@@ -77,14 +49,7 @@ export interface WorkOptions<Context = None> {
   readonly context?: ContextSource<Context> | undefined;
 }
 
-/**
- * A command that the queue gave up on.
- *
- * @example
- * ```ts
- * const describe = (letter: import("busmap/nats").DeadLetter) => `${letter.name}: ${letter.error.code}`;
- * ```
- */
+/** A command that the queue gave up on. */
 export interface DeadLetter {
   /** Its place among the dead letters; what `replay` and `discard` take. */
   readonly sequence: number;
@@ -118,15 +83,7 @@ export interface DeadLetters {
   discard(sequence: number): Promise<boolean>;
 }
 
-/**
- * Durable commands on JetStream, delivered at least once.
- *
- * @example
- * ```ts
- * const payLater = (queue: import("busmap/nats").Queue<Commands>) =>
- *   queue.enqueue("pay.card", { cents: 500 }, { id: "order-17" });
- * ```
- */
+/** Durable commands on JetStream, delivered at least once. */
 export interface Queue<in out Commands> {
   /** Stores a command that needs no payload. */
   enqueue<Name extends string>(name: NameAlone<Commands, Name>): Promise<Enqueued>;

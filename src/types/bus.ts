@@ -27,14 +27,7 @@ import type { Sender } from "./sender.js";
 import type { Subscriber } from "./subscriber.js";
 import type { AfterError, None, Remove } from "./support.js";
 
-/**
- * One row of `bus.list()`.
- *
- * @example
- * ```ts
- * const rows: import("busmap").CommandInfo[] = bus.list("student.*");
- * ```
- */
+/** One row of `bus.list()`. */
 export interface CommandInfo {
   readonly name: string;
   readonly module: string;
@@ -42,14 +35,7 @@ export interface CommandInfo {
   readonly description?: string;
 }
 
-/**
- * The argument of `createBus`.
- *
- * @example
- * ```ts
- * const options: import("busmap").BusOptions<Commands> = { onError: console.warn };
- * ```
- */
+/** The argument of `createBus`. */
 export interface BusOptions<Commands, Events = None, Context = None> {
   /** What handlers see as `call.context`. Required when `Context` has required keys. */
   readonly context?: Context;
@@ -68,14 +54,7 @@ type NamesUnder<Commands, Module extends Key> = NamesMatching<
   Module extends "*" ? "*" : `${Module}.*`
 >;
 
-/**
- * A command and event bus. Every method works detached.
- *
- * @example
- * ```ts
- * const app: import("busmap").Bus<Commands, Events> = createBus<Commands, Events>();
- * ```
- */
+/** A command and event bus. Every method works detached. */
 export interface Bus<in out Commands, in out Events = None, in out Context = None>
   extends Sender<Commands, Context>,
     Emitter<Events>,

@@ -18,14 +18,7 @@ type FailArgs<Declared, Code extends keyof Declared = keyof Declared> = Code ext
 /** Given a union of error maps, it takes the codes that they share. */
 type Fail<Args extends unknown[]> = (...args: Args) => BusError;
 
-/**
- * What handlers and middleware know about any call, whatever the map.
- *
- * @example
- * ```ts
- * const describe = (call: import("busmap").CallInfo) => `${call.module}/${call.command}`;
- * ```
- */
+/** What handlers and middleware know about any call, whatever the map. */
 export interface CallInfo<Context = unknown> {
   readonly name: string;
   readonly module: string;

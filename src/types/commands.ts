@@ -29,24 +29,10 @@ export type ErrorsOf<Commands, Name> = Name extends unknown
   ? (EntryOf<Commands, Name> & OrVoid)["errors"]
   : never;
 
-/**
- * What a command takes; `void` when it declares no payload.
- *
- * @example
- * ```ts
- * const payload: import("busmap").Payload<Commands, "student.add"> = { name: "Ada" };
- * ```
- */
+/** What a command takes; `void` when it declares no payload. */
 export type Payload<Commands, Name extends CommandName<Commands>> = PayloadOf<Commands, Name>;
 
-/**
- * What a command gives; `void` when it declares no result.
- *
- * @example
- * ```ts
- * const deleted: import("busmap").Result<Commands, "student.delete"> = true;
- * ```
- */
+/** What a command gives; `void` when it declares no result. */
 export type Result<Commands, Name extends CommandName<Commands>> = ResultOf<Commands, Name>;
 
 type PayloadTakers<Commands, Name> = Name extends unknown

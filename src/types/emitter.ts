@@ -17,14 +17,7 @@ type NameAlone<Events, Name extends string> = [Name] extends [EventName<Events>]
 
 type Contract<Events> = { [Name in EventName<Events>]: (payload: EventOf<Events, Name>) => void };
 
-/**
- * The type of `emit`.
- *
- * @example
- * ```ts
- * export const emit: import("busmap").Emit<Events> = bus.emit;
- * ```
- */
+/** The type of `emit`. */
 export interface Emit<Events> {
   /** Never set. The compiler ignores generic signatures when it compares types, but not this. */
   readonly "~events"?: Contract<Events>;
@@ -37,14 +30,7 @@ export interface Emit<Events> {
   ): void;
 }
 
-/**
- * The type of `publish`.
- *
- * @example
- * ```ts
- * export const publish: import("busmap").Publish<Events> = bus.publish;
- * ```
- */
+/** The type of `publish`. */
 export interface Publish<Events> {
   /** Never set. The compiler ignores generic signatures when it compares types, but not this. */
   readonly "~events"?: Contract<Events>;

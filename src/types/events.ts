@@ -7,12 +7,5 @@ export type EventOf<Events, Name> = Name extends `${infer Module}.${infer Member
     : At<Events, Name>
   : never;
 
-/**
- * What an event carries.
- *
- * @example
- * ```ts
- * const added: import("busmap").EventPayload<Events, "student.added"> = { id: 1, name: "Ada" };
- * ```
- */
+/** What an event carries. */
 export type EventPayload<Events, Name extends EventName<Events>> = EventOf<Events, Name>;

@@ -19,14 +19,7 @@ export type HandlerOf<Commands, Name, Events, Context, Value = PayloadOf<Command
   ) => Awaitable<ResultForAll<Commands, Name>>;
 }["expanded"];
 
-/**
- * The function that serves a command.
- *
- * @example
- * ```ts
- * const add: import("busmap").Handler<Commands, "student.add"> = ({ name }) => ({ id: 1, name });
- * ```
- */
+/** The function that serves a command. */
 export type Handler<
   Commands,
   Name extends CommandName<Commands>,
@@ -109,15 +102,7 @@ export type Handlers<Commands, Events = None, Context = None> = {
   >;
 };
 
-/**
- * Where a handler stands among the others for its command.
- *
- * @example
- * ```ts
- * const asDefault: import("busmap").HandlerOptions = { default: true, description: "Nobody" };
- * bus.handle("student.list", () => [], asDefault);
- * ```
- */
+/** Where a handler stands among the others for its command. */
 export interface HandlerOptions {
   /** Orders conditional and shared handlers: higher is tried first; 0 by default. */
   readonly priority?: number | undefined;

@@ -18,27 +18,13 @@ export type NestedNames<Table, TopKey extends keyof Table = keyof Table> = TopKe
     : never
   : never;
 
-/**
- * Every `"module.command"` name in a map.
- *
- * @example
- * ```ts
- * const name: import("busmap").CommandName<Commands> = "student.add";
- * ```
- */
+/** Every `"module.command"` name in a map. */
 // A conditional is cached for each map; a bare `keyof` would be listed again at every call.
 export type CommandName<Commands> = Commands extends unknown
   ? FlatNames<keyof Commands> | NestedNames<Commands>
   : never;
 
-/**
- * Every `"module.event"` name in a map.
- *
- * @example
- * ```ts
- * const name: import("busmap").EventName<Events> = "student.added";
- * ```
- */
+/** Every `"module.event"` name in a map. */
 export type EventName<Events> = CommandName<Events>;
 
 export type ModulePart<TopKey> = TopKey extends `${infer Module}.${string}` ? Module : TopKey;
@@ -51,14 +37,7 @@ export type Spellings<Name> = Name extends number
     ? Name | (number extends Numeric ? never : Numeric)
     : Name;
 
-/**
- * Every module in a map.
- *
- * @example
- * ```ts
- * const name: import("busmap").ModuleName<Commands> = "student";
- * ```
- */
+/** Every module in a map. */
 export type ModuleName<Commands> = Commands extends unknown
   ? Spellings<ModulePart<keyof Commands>> & Key
   : never;
@@ -80,14 +59,7 @@ export type NamesIn<Table, Module extends Key> = Module extends unknown
   ? `${Module}.${MembersOf<Table, Module>}`
   : never;
 
-/**
- * A name, `"module.*"` or `"*"`, over a map of commands or of events.
- *
- * @example
- * ```ts
- * const pattern: import("busmap").Pattern<Commands> = "student.*";
- * ```
- */
+/** A name, `"module.*"` or `"*"`, over a map of commands or of events. */
 export type Pattern<Table> =
   "*" | (Table extends unknown ? CommandName<Table> | `${ModuleName<Table>}.*` : never);
 

@@ -2,14 +2,7 @@ import type { PayloadForAll, ResultOf } from "./commands.js";
 import type { CommandName, IsIn, OneOf } from "./names.js";
 import type { AfterError, CompileError, None, Signal } from "./support.js";
 
-/**
- * The last argument of `send` and its relatives.
- *
- * @example
- * ```ts
- * await bus.send("student.list", undefined, { signal: AbortSignal.timeout(500) });
- * ```
- */
+/** The last argument of `send` and its relatives. */
 export interface SendOptions<Context = None> {
   /** Aborting it rejects the call with `signal.reason`. Handlers see it as `call.signal`. */
   readonly signal?: Signal | undefined;
@@ -83,14 +76,7 @@ export type RestAfter<Commands, Name, Context, Args extends unknown[]> = IfForwa
   []
 >;
 
-/**
- * One command as a function; what `invoker` and `find` give.
- *
- * @example
- * ```ts
- * const add: import("busmap").Invoker<Commands, "student.add"> = bus.invoker("student", "add");
- * ```
- */
+/** One command as a function; what `invoker` and `find` give. */
 export type Invoker<Commands, Name extends CommandName<Commands>, Context = None> = InvokerOf<
   Commands,
   Name,

@@ -18,14 +18,7 @@ type Contract<Commands> = {
   };
 };
 
-/**
- * The type of `send`.
- *
- * @example
- * ```ts
- * export const send: import("busmap").Send<Commands> = bus.send;
- * ```
- */
+/** The type of `send`. */
 export interface Send<Commands, Context = None> {
   /** Never set. The compiler ignores generic signatures when it compares types, but not this. */
   readonly "~commands"?: Contract<Commands>;
@@ -42,14 +35,7 @@ export interface Send<Commands, Context = None> {
   ): Promise<ResultOf<Commands, Name>>;
 }
 
-/**
- * The type of `trySend`.
- *
- * @example
- * ```ts
- * export const trySend: import("busmap").TrySend<Commands> = bus.trySend;
- * ```
- */
+/** The type of `trySend`. */
 export interface TrySend<Commands, Context = None> {
   /** Never set. The compiler ignores generic signatures when it compares types, but not this. */
   readonly "~commands"?: Contract<Commands>;

@@ -33,14 +33,7 @@ type ListenerOf<Events, Scope, Returned> = [Scope] extends [Pattern<Events>]
       | PayloadOnly<EventOf<Events, NamesMatching<Events, Scope>>, Returned>
   : (payload: AfterError, name: string) => Returned;
 
-/**
- * The last argument of `on`.
- *
- * @example
- * ```ts
- * bus.on("student.added", (student) => console.log(student.id), { once: true, priority: 1 });
- * ```
- */
+/** The last argument of `on`. */
 export interface ListenOptions {
   /** Aborting it unsubscribes. */
   readonly signal?: Signal | undefined;
@@ -50,14 +43,7 @@ export interface ListenOptions {
   readonly priority?: number | undefined;
 }
 
-/**
- * The listening half of a bus.
- *
- * @example
- * ```ts
- * const whenReady = (events: import("busmap").Subscriber<Events>) => events.once("app.ready");
- * ```
- */
+/** The listening half of a bus. */
 export interface Subscriber<in out Events> {
   /** Never set. It keeps the map exact, since `"*"` delivers every event that the bus has. */
   readonly "~listeners"?: (events: Events) => Events;

@@ -1,13 +1,6 @@
 declare const message: unique symbol;
 
-/**
- * A type that nothing satisfies, so that the compiler prints `Message` where a rule is broken.
- *
- * @example
- * ```ts
- * type Refused = import("busmap").CompileError<"student.add needs a payload">;
- * ```
- */
+/** A type that nothing satisfies, so that the compiler prints `Message` where a rule is broken. */
 export interface CompileError<Message> {
   readonly [message]: Message;
 }
@@ -35,12 +28,6 @@ type DisposableWhereDeclared = SymbolConstructor extends {
 
 /**
  * Undoes a registration. A second call does nothing, and `using` works where the runtime has it.
- *
- * @example
- * ```ts
- * const remove = bus.handle("student.list", () => []);
- * remove();
- * ```
  */
 export interface Remove extends DisposableWhereDeclared {
   (): void;

@@ -1,27 +1,13 @@
 import type { BusError } from "../errors/bus-error.js";
 
-/**
- * A failure as it may leave the process: no stack and no cause.
- *
- * @example
- * ```ts
- * const error: import("busmap/gateway").ReplyError = { code: "TAKEN", message: "Taken", data: { id: 1 } };
- * ```
- */
+/** A failure as it may leave the process: no stack and no cause. */
 export interface ReplyError {
   readonly code: string;
   readonly message: string;
   readonly data?: unknown;
 }
 
-/**
- * What a gateway answers, and what a transport brings back.
- *
- * @example
- * ```ts
- * const reply: import("busmap/gateway").Reply = await gateway.dispatch({ name: "student.list" });
- * ```
- */
+/** What a gateway answers, and what a transport brings back. */
 export type Reply =
   | { readonly ok: true; readonly value: unknown }
   | { readonly ok: false; readonly error: ReplyError };

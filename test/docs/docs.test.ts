@@ -76,7 +76,7 @@ describe("the manual", () => {
   });
 });
 
-it("every export is in the reference, and has JSDoc with an example that compiles", () => {
+it("every export is in the reference and has JSDoc, with an example for each value; all compile", () => {
   const entries = Object.values(JSON.parse(read("package.json")).exports).flatMap((target) =>
     target.import ? join(root, target.import.types) : [],
   );
@@ -91,12 +91,15 @@ it("every export is in the reference, and has JSDoc with an example that compile
         exported.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(exported) : exported;
       const example = symbol.getJsDocTags(checker).find(({ name }) => name === "example");
       const [code] = blocksIn(ts.displayPartsToString(example?.text));
-      expect(symbol.getDocumentationComment(checker).length && code, exported.name).toBeTruthy();
-      expect(read("docs/api.md")).toMatch(new RegExp(`\`(new )?${exported.name}\\b`));
+      expect.soft(symbol.getDocumentationComment(checker), exported.name).not.toEqual([]);
+      if (symbol.flags & ts.SymbolFlags.Value) expect.soft(code, exported.name).toBeTruthy();
+      expect
+        .soft(read("docs/api.md"), exported.name)
+        .toMatch(new RegExp(`\`(new )?${exported.name}\\b`));
       // Numbered, because some exports differ only in letter case.
-      examples.set(`${examples.size}-${exported.name}.ts`, code);
+      if (code) examples.set(`${examples.size}-${exported.name}.ts`, code);
     }
   }
-  expect(examples.size).toBeGreaterThan(60);
+  expect(examples.size).toBeGreaterThan(35);
   expect(compile("jsdoc", examples, `${root}test/docs/ambient.d.ts`)).toEqual([]);
 }, 120_000);

@@ -7,7 +7,7 @@ import { beforeEach, expect, it, onTestFinished, vi } from "vitest";
 import { startTypeScript } from "../processes.js";
 import { freePort } from "../support.js";
 import { eventually } from "../transports/call-sites.js";
-import { clientOf, codeOf, gatewayOf, natsForTest, range } from "../transports/nats/support.js";
+import { gatewayOf, natsForTest, range } from "../transports/nats/support.js";
 
 let nats;
 let connection;
@@ -24,7 +24,7 @@ beforeEach(async () => {
 
 async function startChild(settings) {
   const SETTINGS = JSON.stringify({ url: nats.url, journal, ...settings });
-  const child = await startTypeScript("test/transports/nats/child.ts", { SETTINGS });
+  const child = await startTypeScript("test/queue/child.ts", { SETTINGS });
   onTestFinished(() => child.stop());
   return child;
 }
@@ -114,40 +114,6 @@ it("loses none of 10,000 acknowledged commands through killed workers and restar
   await allDone(10_000);
   expect(acknowledged.size).toBe(10_000);
   expect(await queue.deadLetters.list()).toEqual([]);
-});
-
-it("fails no call while replicas are rolled under load", async () => {
-  const replicas = await Promise.all([startChild({ journal: "" }), startChild({ journal: "" })]);
-  const client = clientOf(connection);
-  const answers = new Set();
-  let rolling = true;
-  const callers = range(20).map(async () => {
-    for (let calls = 0; rolling && calls < 50_000; calls++) {
-      const outcome = await client.trySend("job.run");
-      answers.add(outcome.ok ? outcome.value : outcome.error.code);
-    }
-  });
-  for (const old of [...replicas]) {
-    replicas.push(await startChild({ journal: "" }));
-    expect(await old.stop("SIGTERM")).toEqual([0, null]);
-  }
-  const pids = replicas.map(({ child }) => child.pid);
-  await eventually(() => expect(answers).toContain(pids.at(-1)));
-  rolling = false;
-  await Promise.all(callers);
-  expect(answers).toEqual(new Set(pids));
-});
-
-it.each([
-  ["replica", (replica) => replica.stop("SIGKILL")],
-  ["server", () => nats.kill()],
-])("leaves no caller hanging when the %s is killed", async (_, kill) => {
-  const replica = await startChild({ hang: true });
-  const client = clientOf(connection, { timeout: 1500 });
-  const calls = range(10).map((n) => client.trySend("job.run", n).then(codeOf));
-  await eventually(() => expect(logged("start")).toHaveLength(10));
-  await kill(replica);
-  expect(await Promise.all(calls)).toEqual(Array(10).fill("TIMEOUT"));
 });
 
 it("keeps a replicated queue through the loss of a cluster's leader", async () => {

@@ -11,14 +11,7 @@ import { checkGateway } from "../serving/check-gateway.js";
 import { dispatchIncoming, type GivenContext } from "../serving/receive.js";
 import { decodeSegment, lastSegment, mediaProblem, readBody } from "./read-request.js";
 
-/**
- * The second argument of `createHttpHandler`.
- *
- * @example
- * ```ts
- * const small: import("busmap/http").HttpHandlerOptions = { maxBodyBytes: 64 * 1024 };
- * ```
- */
+/** The second argument of `createHttpHandler`. */
 export interface HttpHandlerOptions<Context = None> {
   /** Gives the call's context. It runs before the body is read; throw a `Response` to refuse. */
   readonly context?: ((request: Request) => GivenContext<Context>) | undefined;

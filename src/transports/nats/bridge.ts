@@ -25,14 +25,7 @@ import {
 } from "./messages.js";
 import { checkSubject, checkSubjectName, DEFAULT_PREFIX } from "./subjects.js";
 
-/**
- * The last argument of `bridgeEvents`.
- *
- * @example
- * ```ts
- * const options: import("busmap/nats").BridgeOptions<Events> = { events: ["student.added"] };
- * ```
- */
+/** The last argument of `bridgeEvents`. */
 export interface BridgeOptions<Events> {
   /** The events to share: their names, or each name with a schema for what arrives. */
   readonly events:

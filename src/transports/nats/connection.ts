@@ -4,12 +4,6 @@ import { check } from "../../errors/raise.js";
 /**
  * A connection from the official client. It is described by shape, because the client's own
  * declarations do not compile under `exactOptionalPropertyTypes` with `skipLibCheck` off.
- *
- * @example
- * ```ts
- * import { connect } from "@nats-io/transport-node";
- * const nats: import("busmap/nats").Connection = await connect({ servers: "127.0.0.1:4222" });
- * ```
  */
 export interface Connection {
   publish(subject: string): void;

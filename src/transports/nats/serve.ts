@@ -15,14 +15,7 @@ import { ACCEPT, header, maxPayload, TIMEOUT } from "./messages.js";
 import { createResponder } from "./respond.js";
 import { checkSubject, DEFAULT_PREFIX, subjectsOf } from "./subjects.js";
 
-/**
- * The last argument of `serveNats`.
- *
- * @example
- * ```ts
- * const options: import("busmap/nats").ServeOptions = { prefix: "school", concurrency: 20 };
- * ```
- */
+/** The last argument of `serveNats`. */
 export interface ServeOptions<Context = None> extends Capacity {
   /** What subjects start with; `"busmap"` by default. */
   readonly prefix?: string | undefined;

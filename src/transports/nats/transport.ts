@@ -23,14 +23,7 @@ import {
 } from "./messages.js";
 import { checkSubject, checkSubjectName, DEFAULT_PREFIX } from "./subjects.js";
 
-/**
- * The last argument of `natsTransport`.
- *
- * @example
- * ```ts
- * const options: import("busmap/nats").NatsTransportOptions = { prefix: "school", timeout: 2000 };
- * ```
- */
+/** The last argument of `natsTransport`. */
 export interface NatsTransportOptions<Context = unknown> {
   /** What subjects start with; `"busmap"` by default. */
   readonly prefix?: string | undefined;

@@ -1,13 +1,4 @@
-/**
- * A running server, bridge or worker. Closing it leaves the connection open.
- *
- * @example
- * ```ts
- * import { serveNats } from "busmap/nats";
- * const server = await serveNats(gateway, connection);
- * await server.close();
- * ```
- */
+/** A running server, bridge or worker. Closing it leaves the connection open. */
 export interface Closable {
   /** Stops taking messages, and resolves when those in hand are done. Safe to call twice. */
   readonly close: () => Promise<void>;

@@ -1,12 +1,12 @@
-// A replica or a worker in a process of its own, for a test to stop or kill.
+// A replica in a process of its own, for a test to stop or kill.
 import { appendFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { connect } from "@nats-io/transport-node";
 import { createBus } from "busmap";
 import { createGateway, unchecked } from "busmap/gateway";
-import { createQueue, serveNats } from "busmap/nats";
+import { serveNats } from "busmap/nats";
 
-const { url, journal, queue, hang } = JSON.parse(process.env.SETTINGS);
+const { url, journal, hang } = JSON.parse(process.env.SETTINGS);
 
 const bus = createBus();
 bus.handle("job.run", async (n) => {
@@ -18,9 +18,7 @@ bus.handle("job.run", async (n) => {
 
 const gateway = createGateway(bus, { expose: { "job.run": unchecked }, onError() {} });
 const connection = await connect({ servers: url, maxReconnectAttempts: -1, reconnectTimeWait: 50 });
-const running = queue
-  ? await (await createQueue(connection, queue)).work(gateway, { concurrency: 20 })
-  : await serveNats(gateway, connection);
+const running = await serveNats(gateway, connection);
 
 process.once("SIGTERM", async () => {
   await running.close();

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
-import { root, runTypeScript, startTypeScript } from "./processes.js";
+import { root, runTypeScript, startTypeScript } from "../processes.js";
 
 const ok = (value) => `200 {"ok":true,"value":${JSON.stringify(value)}}`;
 const failed = (status, code, message) =>

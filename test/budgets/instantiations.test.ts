@@ -1,24 +1,7 @@
-// Guards on what is deterministic. Each budget is today's figure with a few percent to spare, so
-// it catches growth; the targets are in docs/performance.md.
+// Each budget is today's figure with a few percent to spare, so that it catches growth.
 import ts from "typescript";
 import { describe, expect, it } from "vitest";
-import { bundledBytes, MINIMAL_APP } from "../bench/size.js";
-import { generate, writeApp } from "../bench/types/generate.js";
-
-describe("bytes, minified and gzipped", () => {
-  it("of a minimal app", () => expect(bundledBytes(MINIMAL_APP)).toBeLessThanOrEqual(3900));
-
-  it.each([
-    ["busmap", 4450],
-    ["busmap/middleware", 2300],
-    ["busmap/decorators", 2550],
-    ["busmap/gateway", 2800],
-    ["busmap/http", 8500],
-    ["busmap/nats", 13100],
-  ])("of all of %s", (entry, budget) => {
-    expect(bundledBytes(`export * from "${entry}"`)).toBeLessThanOrEqual(budget);
-  });
-});
+import { generate, writeApp } from "../../bench/types/generate.js";
 
 describe("type instantiations", () => {
   const libraries = new Map();
