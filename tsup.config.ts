@@ -1,6 +1,10 @@
 import { copyFile } from "node:fs/promises";
 import { defineConfig } from "tsup";
 
+// Built in, so that installing busmap brings no other package. devalue also ships only as ESM, and
+// does not promise a stable format.
+const builtIn = ["devalue", "eventsource-parser"];
+
 export default defineConfig({
   entry: ["src/entries/*.ts"],
   format: ["esm", "cjs"],
@@ -11,7 +15,9 @@ export default defineConfig({
   // Entry points share one copy of the core, in both formats.
   splitting: true,
   treeshake: { moduleSideEffects: false },
-  // devalue ships only as ESM, and does not promise a stable format, so one version is built in.
-  noExternal: ["devalue"],
-  onSuccess: () => copyFile("node_modules/devalue/LICENSE", "dist/LICENSE.devalue"),
+  noExternal: builtIn,
+  async onSuccess() {
+    for (const name of builtIn)
+      await copyFile(`node_modules/${name}/LICENSE`, `dist/LICENSE.${name}`);
+  },
 });

@@ -1,4 +1,5 @@
 import { execFileSync } from "node:child_process";
+import { readdirSync } from "node:fs";
 import { basename } from "node:path";
 import { fileURLToPath } from "node:url";
 import { buildSync } from "esbuild";
@@ -70,11 +71,12 @@ export function program(
     platform: "node",
     packages: "external",
     tsconfigRaw: {},
-    alias: {
-      busmap: "../../dist/index.js",
-      "busmap/gateway": "../../dist/gateway.js",
-      "busmap/nats": "../../dist/nats.js",
-    },
+    alias: Object.fromEntries(
+      readdirSync(benchPath("../src/entries")).map((file) => {
+        const entry = basename(file, ".ts");
+        return [entry === "index" ? "busmap" : `busmap/${entry}`, `../../dist/${entry}.js`];
+      }),
+    ),
     external: ["../../dist/*"],
   });
   return (...args) =>

@@ -1,32 +1,23 @@
-// Runs the named suites, or all, and rewrites their figures in docs/. With ROUNDS, SIZES or ONLY (a
-// pattern of contestants) set, the run is partial, and only prints.
-import type { Row } from "./harness.js";
-import { memory } from "./memory/index.js";
-import { nats } from "./nats/index.js";
+// Runs the named suites, or all, and rewrites their figures. With ROUNDS, SIZES or ONLY (a pattern of
+// contestants) set, the run is partial, and only prints.
+import { existsSync, readdirSync } from "node:fs";
+import { benchPath, type Row } from "./harness.js";
 import { toTable, writeChart, writeTable } from "./report.js";
-import { dispatch } from "./runtime/index.js";
-import { size } from "./size.js";
-import { checkTime } from "./types/check-time.js";
-import { editor } from "./types/editor.js";
 
-const suites: Record<string, () => Row[] | Promise<Row[]>> = {
-  dispatch,
-  types: checkTime,
-  editor,
-  size,
-  memory,
-  nats,
-};
+/** A suite is a folder whose `index.ts` exports `measure`. */
+const suites = readdirSync(benchPath(".")).filter((name) =>
+  existsSync(benchPath(`${name}/index.ts`)),
+);
 
 const asked = process.argv.slice(2);
 const isPartial = ["ROUNDS", "SIZES", "ONLY"].some((setting) => process.env[setting]);
-for (const name of asked.length ? asked : Object.keys(suites)) {
-  const suite = suites[name];
-  if (!suite)
-    throw new Error(`Unknown suite ${name}. Use one of ${Object.keys(suites).join(", ")}.`);
-  const measured = await suite();
+for (const name of asked.length ? asked : suites) {
+  if (!suites.includes(name))
+    throw new Error(`Unknown suite ${name}. Use one of ${suites.join(", ")}.`);
+  const suite: { measure(): Row[] | Promise<Row[]> } = await import(`./${name}/index.js`);
+  const measured = await suite.measure();
   console.log(`${toTable(measured)}\n`);
   if (isPartial) continue;
   writeTable(measured);
-  if (suite === dispatch) writeChart(measured);
+  if (name === "dispatch") writeChart(measured);
 }

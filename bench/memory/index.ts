@@ -9,7 +9,7 @@ const CHURNS = [
   "handle and remove, ever-new names",
 ];
 
-export function memory(): Row[] {
+export function measure(): Row[] {
   const measureOne = program("memory/measure-one.ts", ["--expose-gc"]);
   const registering = ["commands", "listeners", "listeners of one event"].flatMap((kind) =>
     [10_000, 100_000].map((size) => ({

@@ -1,7 +1,7 @@
 import { startNats } from "../../test/transports/nats/nats-server.js";
 import { program, type Row, runRounds } from "../harness.js";
 
-export async function nats(): Promise<Row[]> {
+export async function measure(): Promise<Row[]> {
   const timeRequests = program("nats/time-requests.ts");
   const server = await startNats();
   try {

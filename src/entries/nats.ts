@@ -13,4 +13,4 @@ export type { Connection } from "../transports/nats/connection.js";
 export type { IncomingMessage } from "../transports/nats/incoming.js";
 export { type ServeOptions, serveNats } from "../transports/nats/serve.js";
 export { type NatsTransportOptions, natsTransport } from "../transports/nats/transport.js";
-export type { Closable } from "../transports/serving/closable.js";
+export type { Closable, CloseOptions } from "../transports/serving/closable.js";

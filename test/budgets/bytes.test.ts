@@ -1,6 +1,6 @@
 // An entry point's budget is today's figure with a few percent to spare, so that it catches growth.
 import { describe, expect, it } from "vitest";
-import { bundledBytes, MINIMAL_APP } from "../../bench/size.js";
+import { bundledBytes, MINIMAL_APP } from "../../bench/size/index.js";
 
 describe("bytes, minified and gzipped", () => {
   it("of a minimal app", () => expect(bundledBytes(MINIMAL_APP)).toBeLessThanOrEqual(4200));

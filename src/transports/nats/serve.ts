@@ -7,7 +7,7 @@ import { acceptsRich } from "../../wire/format.js";
 import { replyWith } from "../../wire/reply.js";
 import { type Capacity, createAdmission } from "../serving/admission.js";
 import { checkGateway } from "../serving/check-gateway.js";
-import { type Closable, closable } from "../serving/closable.js";
+import { beforeDeadline, type Closable, closable } from "../serving/closable.js";
 import { drain, whileConnected } from "./closing.js";
 import { type Connection, checkConnection } from "./connection.js";
 import { type ContextSource, dispatchMessage } from "./incoming.js";
@@ -93,10 +93,10 @@ export async function serveNats<Context>(
   );
   await connection.flush();
 
-  return closable(async () => {
-    await drain(connection, subscriptions);
-    await admission.idle();
+  return closable(async (deadline) => {
+    await beforeDeadline(deadline, drain(connection, subscriptions));
+    await admission.finish(deadline);
     for (const subscription of cancellations) subscription.unsubscribe();
-    await whileConnected(connection, connection.flush());
+    await beforeDeadline(deadline, whileConnected(connection, connection.flush()));
   });
 }

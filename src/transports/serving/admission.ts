@@ -1,6 +1,7 @@
 import { errorAbout } from "../../errors/raise.js";
 import { checkCount, LONGEST_TIMER } from "../../support/options.js";
 import { type Reply, replyWith } from "../../wire/reply.js";
+import { beforeDeadline } from "./closable.js";
 import { createPool } from "./pool.js";
 
 export interface Capacity {
@@ -27,8 +28,8 @@ export interface Applicant {
 export interface Admission {
   admit(applicant: Applicant): void;
   cancel(id: string): void;
-  /** Resolves once no call runs or waits. */
-  idle(): Promise<void>;
+  /** Resolves once no call runs or waits. At the deadline it gives them all up as `UNAVAILABLE`. */
+  finish(deadline: AbortSignal): Promise<void>;
 }
 
 export function createAdmission(
@@ -39,20 +40,27 @@ export function createAdmission(
   checkCount(owner, "backlog", backlog, 0);
   const pool = createPool(concurrency);
   const cancellers = new Map<string, () => void>();
+  const abandoners = new Set<() => void>();
 
   const accept = ({ name, id, timeout = 0, run, respond }: Applicant): void => {
     const controller = new AbortController();
     const finish = (reply: Reply): void => {
+      if (!abandoners.delete(abandon)) return;
       clearTimeout(timer);
       if (id) cancellers.delete(id);
       respond(reply);
     };
-    const abort = (code: string, problem: string): void => {
+    const abort = (code: string, problem: string): Reply => {
       const reason = errorAbout(code, name, problem);
       controller.abort(reason);
-      if (withdraw()) finish(replyWith(reason));
+      const reply = replyWith(reason);
+      if (withdraw()) finish(reply);
+      return reply;
     };
-    const expire = (): void => abort("TIMEOUT", "passed its caller's deadline");
+    const abandon = (): void =>
+      finish(abort("UNAVAILABLE", "was cut off by its server closing. It may have run"));
+    abandoners.add(abandon);
+    const expire = (): Reply => abort("TIMEOUT", "passed its caller's deadline");
     const timer = timeout > 0 ? setTimeout(expire, Math.min(timeout, LONGEST_TIMER)) : undefined;
     if (id) cancellers.set(id, () => abort("ABORTED", "was aborted by its caller"));
     const withdraw = pool.add(async () => finish(await run(controller.signal)));
@@ -65,6 +73,9 @@ export function createAdmission(
       applicant.respond(replyWith(errorAbout("UNAVAILABLE", applicant.name, problem)));
     },
     cancel: (id) => cancellers.get(id)?.(),
-    idle: () => pool.downTo(0),
+    async finish(deadline) {
+      if (await beforeDeadline(deadline, pool.downTo(0))) return;
+      for (const abandon of abandoners) abandon();
+    },
   };
 }

@@ -1,15 +1,45 @@
-/** A running server, bridge or worker. Closing it leaves the connection open. */
-export interface Closable {
-  /** Stops taking messages, and resolves when those in hand are done. Safe to call twice. */
-  readonly close: () => Promise<void>;
+import { untilAborted } from "../../support/abort.js";
+import { checkMilliseconds } from "../../support/options.js";
+
+/** The argument of `close`. */
+export interface CloseOptions {
+  /** Milliseconds after which running calls are aborted and `close` resolves; no limit by default. */
+  readonly timeout?: number | undefined;
 }
 
-export function closable(close: () => Promise<void>): Closable {
+/** A running server, bridge or worker. Closing it leaves its connection open. */
+export interface Closable {
+  // Two signatures, so that `process.once("SIGTERM", server.close)` compiles.
+  readonly close: {
+    /** Stops taking messages, and resolves when those in hand are done or `timeout` has passed. */
+    (options: CloseOptions | undefined): Promise<void>;
+    /** Stops taking messages, and resolves when those in hand are done. Safe to call twice. */
+    (): Promise<void>;
+  };
+}
+
+/**
+ * Runs `close` once. Its `deadline` aborts when any caller's timeout passes, and it must then
+ * settle promptly, whatever is still running.
+ */
+export function closable(close: (deadline: AbortSignal) => Promise<void>): Closable {
+  const deadline = new AbortController();
   let closing: Promise<void> | undefined;
   return {
-    close() {
-      closing ??= close();
-      return closing;
+    async close(options?: CloseOptions) {
+      const timeout = options?.timeout;
+      if (timeout !== undefined) checkMilliseconds("close", "timeout", timeout, 0);
+      const timer = timeout === undefined ? undefined : setTimeout(() => deadline.abort(), timeout);
+      closing ??= close(deadline.signal);
+      await closing.finally(() => clearTimeout(timer));
     },
   };
+}
+
+/** Waits for `pending`, but not past the deadline. Tells whether it settled in time. */
+export function beforeDeadline(deadline: AbortSignal, pending: Promise<unknown>): Promise<boolean> {
+  return untilAborted(deadline, () => Promise.allSettled([pending])).then(
+    () => true,
+    () => false,
+  );
 }

@@ -21,6 +21,8 @@ export async function dispatchIncoming<Context>(
   gateway: Gateway<Context>,
   { name, context, payload, signal, waitForHandler }: Incoming<Context>,
 ): Promise<Reply> {
+  // Continues on a promise of its own, where `AsyncLocalStorage.enterWith` reaches no other call.
+  await undefined;
   const patch = context && (await context());
   const options = { context: patch, signal, waitForHandler } as DispatchOptions<Context>;
   return gateway.dispatch({ name, payload: await payload() }, options);

@@ -3,8 +3,8 @@ import { program, type Row, runRounds, type Trial } from "../harness.js";
 const PEERS = ["moleculer", "tRPC"];
 
 /** The first contestant of each case is its baseline. */
-export function dispatch(): Row[] {
-  const timeOne = program("runtime/time-one.ts");
+export function measure(): Row[] {
+  const timeOne = program("dispatch/time-one.ts");
   const trials = (name: string, kind: string, count: number, contestants: string[]): Trial[] =>
     contestants.map((contestant) => ({
       contestant,

@@ -1,6 +1,6 @@
 import { gzipSync } from "node:zlib";
 import { buildSync } from "esbuild";
-import { benchPath, type Row } from "./harness.js";
+import { benchPath, type Row } from "../harness.js";
 
 export const MINIMAL_APP = `import { createBus } from "busmap";
 const bus = createBus();
@@ -38,7 +38,7 @@ export function bundledBytes(contents: string, resolveDir: string = benchPath(".
   return gzipSync(outputFiles[0]?.contents ?? "", { level: 9 }).length;
 }
 
-export function size(): Row[] {
+export function measure(): Row[] {
   const row = (contestant: string, bytes: number): Row => ({
     case: "minimal app",
     contestant,

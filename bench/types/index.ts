@@ -26,7 +26,7 @@ function checkMs(compiler: string, folder: string): number {
   return 1000 * Number(output.match(/Check time: +([\d.]+)s/)?.[1]);
 }
 
-export function checkTime(): Row[] {
+export function measure(): Row[] {
   const sizes = process.env.SIZES?.split(",").map(Number) ?? [500, 1000, 5000];
   const apps = sizes.flatMap((size) =>
     APPS.map((app) => ({ app, size, folder: writeApp(`${app} ${size}`, generate(app, size)) })),

@@ -1,5 +1,5 @@
 import { program, type Row, runRounds } from "../harness.js";
-import { type App, generate, writeApp } from "./generate.js";
+import { type App, generate, writeApp } from "../types/generate.js";
 
 const APPS: App[] = [
   "trpc",
@@ -9,8 +9,8 @@ const APPS: App[] = [
   "busmap nested handlers",
 ];
 
-export function editor(): Row[] {
-  const timeEditor = program("types/time-editor.ts");
+export function measure(): Row[] {
+  const timeEditor = program("editor/time-editor.ts");
   const trials = APPS.map((app) => {
     const folder = writeApp(`${app} 1000`, generate(app, 1000));
     return { contestant: app === "trpc" ? "tRPC" : app, measure: () => timeEditor(folder, app) };
