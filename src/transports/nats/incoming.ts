@@ -1,6 +1,6 @@
 import type { Gateway } from "../../gateway/types.js";
 import type { Reply } from "../../wire/reply.js";
-import { type GivenContext, receive } from "../serving/receive.js";
+import { type GivenContext, type Incoming, receive } from "../serving/receive.js";
 import { header, type Message, payloadOf } from "./messages.js";
 
 /**
@@ -19,28 +19,42 @@ export interface IncomingMessage {
   readonly headers: { get(name: string): string | null };
 }
 
-export type ContextSource<Context> = (message: IncomingMessage) => GivenContext<Context>;
+/** A `context` option. `Details` is what it is told beyond the name and the headers. */
+export type ContextSource<Context, Details = unknown> = (
+  message: IncomingMessage & Details,
+) => GivenContext<Context>;
 
-interface Receiver<Context> {
+export interface Receiver<Context, Details = unknown> {
   readonly gateway: Gateway<Context>;
   /** The most that a payload may expand to. */
   readonly maxBytes: () => number;
-  readonly context: ContextSource<Context> | undefined;
+  readonly context: ContextSource<Context, Details> | undefined;
+}
+
+/** A message in the form that `receive` and `dispatchIncoming` take. */
+export function toIncoming<Context, Details>(
+  { maxBytes, context }: Receiver<Context, Details>,
+  name: string,
+  message: Message,
+  signal: AbortSignal | undefined,
+  details: Details,
+): Incoming<Context> {
+  const get = (key: string): string | null => header(message, key) ?? null;
+  return {
+    name,
+    context: context && (() => context({ name, headers: { get }, ...details })),
+    payload: () => payloadOf(name, message, maxBytes()),
+    signal,
+    waitForHandler: true,
+  };
 }
 
 /** Takes a message through the gateway. It never rejects. */
 export function dispatchMessage<Context>(
-  { gateway, maxBytes, context }: Receiver<Context>,
+  receiver: Receiver<Context>,
   name: string,
   message: Message,
   signal?: AbortSignal,
 ): Promise<Reply> {
-  return receive(gateway, {
-    name,
-    context:
-      context && (() => context({ name, headers: { get: (key) => header(message, key) ?? null } })),
-    payload: () => payloadOf(name, message, maxBytes()),
-    signal,
-    waitForHandler: true,
-  });
+  return receive(receiver.gateway, toIncoming(receiver, name, message, signal, {}));
 }

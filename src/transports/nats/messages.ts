@@ -31,13 +31,15 @@ export function header({ headers }: Message, key: string): string | undefined {
   return headers?.get(key, Match.IgnoreCase) || undefined;
 }
 
-/** Headers from the user's entries, then busmap's own. */
+/** busmap's own headers go first: the server takes the first mention of a name, even inside a value. */
 export function toHeaders(
   name: string,
   own: Record<string, string | undefined>,
   users: [string, string][] = [],
 ): MsgHdrs {
   const headers = createHeaders();
+  for (const [key, value] of Object.entries(own))
+    if (value !== undefined) headers.append(key, value);
   for (const [key, value] of users) {
     const refusal = `cannot send the header ${JSON.stringify(key)}`;
     check(key && !RESERVED.test(key), name, `${refusal}, which is reserved. Rename it`);
@@ -51,8 +53,6 @@ export function toHeaders(
       );
     }
   }
-  for (const [key, value] of Object.entries(own))
-    if (value !== undefined) headers.append(key, value);
   return headers;
 }
 

@@ -7,8 +7,8 @@ import { acceptsRich } from "../../wire/format.js";
 import { replyWith } from "../../wire/reply.js";
 import { type Capacity, createAdmission } from "../serving/admission.js";
 import { checkGateway } from "../serving/check-gateway.js";
-import { beforeDeadline, type Closable, closable } from "../serving/closable.js";
-import { drain, whileConnected } from "./closing.js";
+import { type Closable, closable } from "../serving/closable.js";
+import { drain, flushed } from "./closing.js";
 import { type Connection, checkConnection } from "./connection.js";
 import { type ContextSource, dispatchMessage } from "./incoming.js";
 import { ACCEPT, header, maxPayload, TIMEOUT } from "./messages.js";
@@ -94,9 +94,9 @@ export async function serveNats<Context>(
   await connection.flush();
 
   return closable(async (deadline) => {
-    await beforeDeadline(deadline, drain(connection, subscriptions));
+    await drain(connection, subscriptions, deadline);
     await admission.finish(deadline);
     for (const subscription of cancellations) subscription.unsubscribe();
-    await beforeDeadline(deadline, whileConnected(connection, connection.flush()));
+    await flushed(connection, deadline);
   });
 }
