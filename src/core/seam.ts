@@ -32,6 +32,8 @@ export interface Entrance {
   find(name: string): Invoke | undefined;
   /** The names, and the patterns of fallbacks, that `find` can reach. */
   findable(): string[];
+  /** Whether a name has a handler or a fallback. */
+  isServed(name: string): boolean;
 }
 
 export function entranceOf(bus: object): Entrance {
@@ -43,6 +45,7 @@ export function entranceOf(bus: object): Entrance {
 
   return {
     invoker,
+    isServed: (name) => host.lookup(name).handlers.length > 0,
     find: (name) =>
       isName(name) && isFindable(host.lookup(name))
         ? invoker(name, (route) => stepByKey(route, refuse))

@@ -27,6 +27,8 @@ export class BusError<Code extends string = string, Data = unknown> extends Erro
   ) {
     super(message, details);
     Object.assign(this, { name: "BusError", code, command, data: details?.data });
+    // So that an outcome says what went wrong once it is JSON.
+    Object.defineProperty(this, "message", { enumerable: true });
   }
 
   /** @internal */

@@ -19,9 +19,13 @@ export function check(holds: unknown, name: string, problem: string): asserts ho
  * What a thrown value means to the caller of `name`. Another command's `BusError` is a plain
  * failure here, because this command never declared it.
  */
-export function toBusError(cause: unknown, name: string, signal?: AbortSignal): BusError {
+export function toBusError(thrown: unknown, name: string, signal?: AbortSignal): BusError {
+  // Node's own APIs wrap a signal's reason in an AbortError.
+  const isAbort =
+    signal?.aborted && [thrown, (thrown as Error | undefined)?.cause].includes(signal.reason);
+  const cause = isAbort ? signal.reason : thrown;
   if (isBusError(cause) && cause.command === name) return cause;
-  return signal?.aborted && cause === signal.reason
+  return isAbort
     ? errorAbout("ABORTED", name, "was aborted", { cause })
     : errorAbout("HANDLER_FAILED", name, "failed. See the cause", { cause });
 }

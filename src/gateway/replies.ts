@@ -17,6 +17,14 @@ const PUBLIC_PROBLEMS = new Map([
 /** Mistakes in the server's own code, which to a caller are plain failures. */
 const SERVER_FAULTS = ["INVALID_ARGUMENT", "DUPLICATE_HANDLER"];
 
+// Beside the reply and not in it, so that no encoder can send one to a caller.
+const causes = new WeakMap<Reply, unknown>();
+
+/** What was really thrown behind a failed reply of `dispatch` or `refuse`. For operators only. */
+export function causeOf(reply: Reply): unknown {
+  return causes.get(reply);
+}
+
 interface Failure {
   readonly thrown: unknown;
   /** The command that ran. */
@@ -31,11 +39,12 @@ export function safeReply(
   { thrown, name, requested = name, signal }: Failure,
   onError: OnError | undefined,
 ): Reply {
-  // Node's own APIs wrap a signal's reason in an AbortError.
-  const isAbort = signal?.aborted && (thrown as Error | undefined)?.cause === signal.reason;
-  const error = toBusError(isAbort ? signal.reason : thrown, name, signal);
+  const error = toBusError(thrown, name, signal);
   const code = SERVER_FAULTS.includes(error.code) ? "HANDLER_FAILED" : error.code;
   if (code === "HANDLER_FAILED" || code === "INVALID_RESULT") report(onError, thrown, name);
   const problem = PUBLIC_PROBLEMS.get(code);
-  return replyWith(problem ? errorAbout(code, requested.slice(0, ECHOED_LENGTH), problem) : error);
+  const told = problem ? errorAbout(code, requested.slice(0, ECHOED_LENGTH), problem) : error;
+  const reply = replyWith(told);
+  causes.set(reply, thrown);
+  return reply;
 }
