@@ -97,3 +97,39 @@ bus.use("student.*", students);
 bus.use(students);
 // @ts-expect-error unknown pattern
 export type UnknownScope = Middleware<Commands, "studnet.*">;
+
+// A list of patterns.
+bus.use(["pay.*", "student.add"], (call, next) => {
+  expectTypeOf(call.name).toEqualTypeOf<"pay.alipay" | "pay.wechat" | "pay.card" | "student.add">();
+  return next();
+});
+bus.use(["student.add"], async () => student);
+bus.use(["pay.*", "student.list"], anywhere);
+// @ts-expect-error one pattern is unknown
+bus.use(["pay.*", "studnet.*"], (_, next) => next());
+// @ts-expect-error right for one of the names alone
+bus.use(["student.add", "student.delete"], async () => true);
+
+// Redirected events.
+const outbox: { name: string; payload: unknown }[] = [];
+bus.use((_, next) => next({ emit: (name, payload) => outbox.push({ name, payload }) }));
+bus.use("student.add", (call, next) => next({ emit: call.emit }));
+// @ts-expect-error it would not take every event
+bus.use((_, next) => next({ emit: (_name: "app.ready") => {} }));
+export const anyOutbox: AnyMiddleware = (_, next) =>
+  next({ emit: (name, payload) => outbox.push({ name, payload }) });
+
+// Middleware for any map can write the context that it names, and no other.
+const tag: AnyMiddleware<{ user?: string }> = (_, next) => next({ context: { user: "ada" } });
+bus.use(tag);
+createBus<Commands>().use(needsUser);
+createBus<Commands, Events, { user: "ada" }>({ context: { user: "ada" } }).use(needsUser);
+export const narrower: AnyMiddleware<Context>[] = [anywhere, needsUser];
+// @ts-expect-error wrong context
+export const mistag: AnyMiddleware<{ user?: string }> = (_, next) => next({ context: { user: 1 } });
+// @ts-expect-error it names no context
+export const blind: AnyMiddleware = (_, next) => next({ context: { user: "ada" } });
+declare const info: Parameters<AnyMiddleware>[0];
+expectTypeOf(anywhere(info, async (changes) => changes?.signal)).resolves.toEqualTypeOf<
+  AbortSignal | undefined
+>();

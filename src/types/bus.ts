@@ -1,16 +1,6 @@
-import type { PayloadOf, ResultOf } from "./commands.js";
+import type { ResultOf } from "./commands.js";
 import type { Emitter } from "./emitter.js";
-import type {
-  CommandKey,
-  FallbackOf,
-  HandleOptions,
-  HandlerOf,
-  Handlers,
-  ModuleArgument,
-  ModuleOptions,
-  Settled,
-  SharedKey,
-} from "./handlers.js";
+import type { Handlers, SharedKey } from "./handlers.js";
 import type { MiddlewareOf } from "./middleware.js";
 import type {
   CommandName,
@@ -18,10 +8,11 @@ import type {
   Key,
   ModuleName,
   NamesIn,
-  NamesMatching,
   OneOf,
+  OneOrMore,
   Pattern,
 } from "./names.js";
+import type { Registrar } from "./registrar.js";
 import type { InvokerOf, NameBefore, PayloadFor, RestAfter, SendOptions } from "./send-args.js";
 import type { Sender } from "./sender.js";
 import type { Subscriber } from "./subscriber.js";
@@ -35,6 +26,13 @@ export interface CommandInfo {
   readonly description?: string;
 }
 
+/** The event whose listener threw, with the context of the call that raised it or else the bus's. */
+interface FailedEvent<Context> {
+  readonly name: string;
+  readonly payload: unknown;
+  readonly context: Context;
+}
+
 /** The argument of `createBus`. */
 export interface BusOptions<Commands, Events = None, Context = None> {
   /** What handlers see as `call.context`. Required when `Context` has required keys. */
@@ -42,54 +40,24 @@ export interface BusOptions<Commands, Events = None, Context = None> {
   /** Every module at once. A missing module or command is a compile error. */
   readonly handlers?: Handlers<Commands, Events, Context>;
   /** Receives what listeners and filters throw during `emit`; `console.error` by default. */
-  readonly onError?: ((error: unknown, event: { readonly name: string }) => void) | undefined;
+  readonly onError?:
+    | ((error: unknown, event: Pick<FailedEvent<Context>, "name">) => void)
+    | undefined;
 }
 
 export type CreateArgs<Commands, Events, Context> = None extends Context
   ? [options?: BusOptions<Commands, Events, Context>]
   : [options: BusOptions<Commands, Events, Context> & { readonly context: Context }];
 
-type NamesUnder<Commands, Module extends Key> = NamesMatching<
-  Commands,
-  Module extends "*" ? "*" : `${Module}.*`
->;
-
 /** A command and event bus. Every method works detached. */
 export interface Bus<in out Commands, in out Events = None, in out Context = None>
   extends Sender<Commands, Context>,
     Emitter<Events>,
-    Subscriber<Events> {
-  /** Registers the handler of one name or several. */
-  handle<Name extends string>(
-    name: OneOf<Name, CommandName<Commands>> | readonly OneOf<Name, CommandName<Commands>>[],
-    handler: HandlerOf<Commands, Name, Events, Context>,
-  ): Remove;
-  /** Registers a conditional, shared, overriding, default or described handler. */
-  handle<
-    Name extends string,
-    Narrowed extends PayloadOf<Commands, Name> = PayloadOf<Commands, Name>,
-  >(
-    name: OneOf<Name, CommandName<Commands>> | readonly OneOf<Name, CommandName<Commands>>[],
-    handler: HandlerOf<Commands, Name, Events, Context, Settled<Narrowed>>,
-    options: HandleOptions<Commands, Name, Events, Context, Narrowed> | undefined,
-  ): Remove;
-
-  /** Registers a whole module: a plain object, a class instance, or a loader of either. */
-  module<Module extends Key, Listed extends CommandKey<Commands, Module> = never>(
-    module: OneOf<Module, ModuleName<Commands>>,
-    implementation: ModuleArgument<Commands, Module, Events, Context>,
-    options?: ModuleOptions<Commands, Module, Events, Context, Listed>,
-  ): Remove;
-
-  /** Registers what takes a module's commands, or with `"*"` all, that have no handler. */
-  fallback<Module extends Key>(
-    module: OneOf<Module, ModuleName<Commands> | "*">,
-    handler: FallbackOf<Commands, NamesUnder<Commands, Module>, Events, Context>,
-  ): Remove;
-
-  /** Wraps the commands that match a pattern. The first middleware added is the outermost. */
+    Subscriber<Events>,
+    Registrar<Commands, Events, Context> {
+  /** Wraps the commands that match a pattern, or any of a list. The first middleware added is the outermost. */
   use<Scope extends string>(
-    pattern: OneOf<Scope, Pattern<Commands>>,
+    pattern: OneOrMore<Scope, Pattern<Commands>>,
     middleware: NoInfer<MiddlewareOf<Commands, Scope, Events, Context>>,
   ): Remove;
   /** Wraps every command. The first middleware added is the outermost. */

@@ -58,3 +58,8 @@ export interface Emitter<Events> {
   /** Starts every listener and waits for all. Rejects with an `AggregateError` of the failures. */
   readonly publish: Publish<Events>;
 }
+
+type ArgsFor<Value> = undefined extends Value ? [payload?: Value] : [payload: Value];
+
+/** The arguments that follow an event's name, for a function that forwards them. */
+export type EmitArgs<Events, Name extends EventName<Events>> = ArgsFor<PayloadFor<Events, Name>>;

@@ -1,8 +1,21 @@
 import type { CallInfo, CallOf } from "./call.js";
 import type { CommonPayload, CommonResult, PayloadOf, ResultOf } from "./commands.js";
-import type { NamesMatching, Pattern } from "./names.js";
-import type { SendOptions } from "./send-args.js";
+import type { EventOf } from "./events.js";
+import type { EventName, NamesMatching, Pattern } from "./names.js";
+import type { ContextPatch, SendOptions } from "./send-args.js";
 import type { AfterError, None } from "./support.js";
+
+/**
+ * Takes the place of `call.emit`. `Events` appears only in constraints, which the compiler does not
+ * compare, so middleware written for a part of the events still fits the whole bus.
+ */
+export type Redirect<Events> = <
+  Name extends [keyof Events] extends [never] ? string : EventName<Events>,
+  Value extends [keyof Events] extends [never] ? unknown : EventOf<Events, Name>,
+>(
+  name: Name,
+  payload: Value,
+) => void;
 
 /**
  * Runs the rest of the chain, with any changes. Each call runs all of it again.
@@ -12,19 +25,23 @@ import type { AfterError, None } from "./support.js";
  * bus.use("student.add", (call, next) => next({ payload: { name: call.payload.name.trim() } }));
  * ```
  */
-export type Next<Value, Given, Context = None> = (
-  changes?: SendOptions<Context> & { readonly payload?: Value },
+export type Next<Value, Given, Context = None, Events = None> = (
+  changes?: SendOptions<Context> & {
+    readonly payload?: Value;
+    /** Receives what the inner chain, its nested calls and their reactions pass to `emit`. */
+    readonly emit?: Redirect<Events> | undefined;
+  },
 ) => Promise<Given>;
 
 type AroundOne<Commands, Name, Events, Context> = (
   call: CallOf<Commands, Name, Events, Context>,
-  next: Next<PayloadOf<Commands, Name>, ResultOf<Commands, Name>, Context>,
+  next: Next<PayloadOf<Commands, Name>, ResultOf<Commands, Name>, Context, Events>,
 ) => Promise<ResultOf<Commands, Name>>;
 
 /** `Given` is the result of whichever command is running, so another's cannot be put in its place. */
 type AroundMany<Commands, Name, Events, Context> = <Given extends ResultOf<Commands, Name>>(
   call: CallOf<Commands, Name, Events, Context>,
-  next: Next<CommonPayload<Commands, Name>, Given, Context>,
+  next: Next<CommonPayload<Commands, Name>, Given, Context, Events>,
 ) => Promise<Given | CommonResult<Commands, Name>>;
 
 type AroundName<Commands, Scope, Events, Context, Name = Scope> = Name extends unknown
@@ -58,6 +75,23 @@ export type Middleware<
   Context = None,
 > = MiddlewareOf<Commands, Scope, Events, Context>;
 
+interface AnyChanges extends Pick<SendOptions, "signal"> {
+  /** Receives what the inner chain, its nested calls and their reactions pass to `emit`. */
+  readonly emit?: ((name: string, payload: unknown) => void) | undefined;
+}
+
+/**
+ * The compiler erases `Patch` when it compares overloads, so middleware that only reads its context
+ * fits a bus whose context is narrower. Both overloads declare it, or a stub of `next` would get no
+ * parameter type.
+ */
+interface AnyNext<Given, Context> {
+  <Patch = ContextPatch<Context>>(
+    changes: AnyChanges & { readonly context: NoInfer<Patch> | undefined },
+  ): Promise<Given>;
+  <_Patch = ContextPatch<Context>>(changes?: AnyChanges): Promise<Given>;
+}
+
 /**
  * Middleware that fits every map and pattern, because it only passes the result on.
  *
@@ -71,5 +105,5 @@ export type Middleware<
  */
 export type AnyMiddleware<Context = unknown> = <Given>(
   call: CallInfo<Context>,
-  next: (changes?: Pick<SendOptions, "signal">) => Promise<Given>,
+  next: AnyNext<Given, Context>,
 ) => Promise<Given>;

@@ -69,12 +69,31 @@ export type NamesMatching<Table, Scope> = Scope extends "*"
     ? NamesIn<Table, Module>
     : Scope & string;
 
+/** The names in a module, or with `"*"` in the whole map. */
+export type NamesUnder<Table, Module extends Key> = NamesMatching<
+  Table,
+  Module extends "*" ? "*" : `${Module}.*`
+>;
+
+type WhollyIn<Table, Module, Names> = Module extends Key
+  ? [NamesIn<Table, Module>] extends [Names]
+    ? Spellings<Module>
+    : never
+  : never;
+
+/** The modules of which the patterns in `Scope` match every name. */
+export type ModulesWithin<Table, Scope> = "*" extends Scope
+  ? ModuleName<Table>
+  : WhollyIn<Table, ModulePart<Scope>, NamesMatching<Table, Scope>>;
+
 /**
  * The parameter type for a name. Signatures constrain `Name` to `string` and check it here: with
  * the union of names as the constraint, the checker scans every payload at each call, and blames a
  * misspelt name on the other arguments.
  */
 export type OneOf<Name, Known> = IsIn<Name, Known> extends true ? Name : Known;
+
+export type OneOrMore<Name, Known> = OneOf<Name, Known> | readonly OneOf<Name, Known>[];
 
 /** Asked once for each name, then cached. `& {}` stops distribution at less cost than a tuple. */
 export type IsIn<Name, Known> = Name & {} extends Known ? true : false;
