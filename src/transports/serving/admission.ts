@@ -1,8 +1,13 @@
+import type { BusError } from "../../errors/bus-error.js";
 import { errorAbout } from "../../errors/raise.js";
 import { checkCount, LONGEST_TIMER } from "../../support/options.js";
+import { isStream } from "../../support/streams.js";
 import { type Reply, replyWith } from "../../wire/reply.js";
+import { Cancellation } from "./cancellation.js";
 import { beforeDeadline } from "./closable.js";
 import { createPool } from "./pool.js";
+import type { Producer } from "./producer.js";
+import { readerLeft, type Streams, streamNotAccepted } from "./streams.js";
 
 export interface Capacity {
   /** How many calls run at once; 100 by default. */
@@ -15,55 +20,90 @@ export interface Capacity {
 export interface Applicant {
   readonly name: string;
   /** What its caller cancels it by. */
-  readonly id?: string | undefined;
+  readonly id?: string | number | undefined;
   /** Milliseconds that its caller will wait. */
   readonly timeout?: number | undefined;
   /** Must not reject. It holds its place until it settles. */
-  run(signal: AbortSignal): Promise<Reply>;
-  /** Called once, whether the call ran or not. Must not throw. */
+  run?(signal: AbortSignal): Promise<Reply>;
+  /** Takes the place of `run`, and makes no signal unless the handler asks for one. */
+  start?(cancellation: Cancellation): Promise<Reply>;
+  /** Called once, whether the call ran or not, unless `stream` is. Must not throw. */
   respond(reply: Reply): void;
+  /** Pipes a result that is a stream. Left out for a caller who takes none. Must not throw. */
+  readonly stream?: ((producer: Producer) => void) | undefined;
 }
 
 /** The calls that a server has in hand: which run, which wait, and when they are given up. */
 export interface Admission {
   admit(applicant: Applicant): void;
-  cancel(id: string): void;
-  /** Resolves once no call runs or waits. At the deadline it gives them all up as `UNAVAILABLE`. */
+  /** Aborts a call, or stops its stream. */
+  cancel(id: string | number): void;
+  /**
+   * Ends the streams, and resolves once no call runs or waits. At the deadline it gives them all
+   * up as `UNAVAILABLE`.
+   */
   finish(deadline: AbortSignal): Promise<void>;
 }
 
 export function createAdmission(
   owner: string,
   { concurrency = 100, backlog = 1000 }: Capacity,
+  streams?: Streams,
 ): Admission {
   checkCount(owner, "concurrency", concurrency);
   checkCount(owner, "backlog", backlog, 0);
   const pool = createPool(concurrency);
-  const cancellers = new Map<string, () => void>();
+  const cancellers = new Map<string | number, () => void>();
   const abandoners = new Set<() => void>();
 
-  const accept = ({ name, id, timeout = 0, run, respond }: Applicant): void => {
-    const controller = new AbortController();
-    const finish = (reply: Reply): void => {
-      if (!abandoners.delete(abandon)) return;
+  const accept = (applicant: Applicant): void => {
+    const { name, id, timeout = 0, respond } = applicant;
+    const cancellation = new Cancellation();
+    const forget = (): void => void (id === undefined || cancellers.delete(id));
+    /** Tells whether the call was still unanswered. */
+    const leave = (): boolean => {
+      if (!abandoners.delete(abandon)) return false;
       clearTimeout(timer);
-      if (id) cancellers.delete(id);
-      respond(reply);
+      forget();
+      return true;
     };
-    const abort = (code: string, problem: string): Reply => {
-      const reason = errorAbout(code, name, problem);
-      controller.abort(reason);
-      const reply = replyWith(reason);
-      if (withdraw()) finish(reply);
-      return reply;
+    const finish = (reply: Reply): void => void (leave() && respond(reply));
+    const abort = (reason: BusError, evenIfRunning = false): void => {
+      cancellation.abort(reason);
+      if (withdraw() || evenIfRunning) finish(replyWith(reason));
     };
-    const abandon = (): void =>
-      finish(abort("UNAVAILABLE", "was cut off by its server closing. It may have run"));
+    const abandon = (): void => {
+      const problem = "was cut off by its server closing. It may have run";
+      abort(errorAbout("UNAVAILABLE", name, problem), true);
+    };
+    const expire = (): void => abort(errorAbout("TIMEOUT", name, "passed its caller's deadline"));
+
+    // A stream gives up its place and its deadline, and counts against `maxStreams` instead.
+    const open = (streams: Streams, stream: AsyncIterable<unknown>): void => {
+      const call = { name, stream, aborter: cancellation };
+      if (cancellation.aborted || !applicant.stream) {
+        const why = cancellation.aborted ? cancellation.reason : streamNotAccepted(name);
+        finish(streams.discard(call, why as BusError));
+        return;
+      }
+      leave();
+      const producer = streams.open({ ...call, onEnd: forget });
+      if ("ok" in producer) respond(producer);
+      else {
+        if (id !== undefined) cancellers.set(id, () => producer.stop(readerLeft(name)));
+        applicant.stream(producer);
+      }
+    };
+
     abandoners.add(abandon);
-    const expire = (): Reply => abort("TIMEOUT", "passed its caller's deadline");
     const timer = timeout > 0 ? setTimeout(expire, Math.min(timeout, LONGEST_TIMER)) : undefined;
-    if (id) cancellers.set(id, () => abort("ABORTED", "was aborted by its caller"));
-    const withdraw = pool.add(async () => finish(await run(controller.signal)));
+    if (id !== undefined) cancellers.set(id, () => abort(readerLeft(name)));
+    const withdraw = pool.add(async () => {
+      const reply = (await (applicant.start?.(cancellation) ??
+        applicant.run?.(cancellation.signal))) as Reply;
+      if (streams && reply.ok && isStream(reply.value)) open(streams, reply.value);
+      else finish(reply);
+    });
   };
 
   return {
@@ -74,6 +114,7 @@ export function createAdmission(
     },
     cancel: (id) => cancellers.get(id)?.(),
     async finish(deadline) {
+      streams?.close();
       if (await beforeDeadline(deadline, pool.downTo(0))) return;
       for (const abandon of abandoners) abandon();
     },
