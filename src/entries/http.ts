@@ -1,2 +1,3 @@
-export { createHttpHandler, type HttpHandlerOptions } from "../transports/http/handler.js";
+export { createHttpHandler, type HttpHandlerOptions } from "../transports/http/fetch-handler.js";
+export type { HttpReply } from "../transports/http/reply-headers.js";
 export { type HttpTransportOptions, httpTransport } from "../transports/http/transport.js";

@@ -1,1 +1,3 @@
-export {};
+export { createNodeHandler, type NodeHandlerOptions } from "../transports/http/node-handler.js";
+export type { NodeRequest } from "../transports/http/node-types.js";
+export type { HttpReply } from "../transports/http/reply-headers.js";

@@ -1,8 +1,15 @@
+import { check } from "../errors/raise.js";
 import type { Reply } from "./reply.js";
 
-const DECLARED_ERROR = 422;
+/** The HTTP status, from 400 to 599, of each declared code that is not to have 422. */
+export type DeclaredStatuses = { readonly [code: string]: number | undefined };
 
-const STATUS_BY_CODE = new Map([
+export const DECLARED_ERROR = 422;
+export const WRONG_METHOD = 405;
+export const WRONG_MEDIA_TYPE = 415;
+
+/** Every built-in code that a gateway can answer with. */
+export const BUILT_IN_STATUSES: ReadonlyMap<string, number> = new Map([
   ["BAD_REQUEST", 400],
   ["INVALID_PAYLOAD", 400],
   ["NO_HANDLER", 404],
@@ -15,18 +22,41 @@ const STATUS_BY_CODE = new Map([
   ["TIMEOUT", 504],
 ]);
 
-export const WRONG_METHOD = 405;
-export const WRONG_MEDIA_TYPE = 415;
+const isFailure = (status: number): boolean =>
+  Number.isInteger(status) && status >= 400 && status <= 599;
 
-export function statusOf(reply: Reply): number {
-  return reply.ok ? 200 : (STATUS_BY_CODE.get(reply.error.code) ?? DECLARED_ERROR);
+/** Checks the `status` option, and gives it as a table. */
+export function readStatuses(
+  owner: string,
+  statuses: DeclaredStatuses = {},
+): ReadonlyMap<string, number> {
+  const isTable = statuses && typeof statuses === "object" && !(Symbol.iterator in statuses);
+  check(isTable, owner, "needs status to be an object of declared codes and their statuses");
+  const table = new Map<string, number>();
+  for (const [code, status] of Object.entries(statuses)) {
+    if (status === undefined) continue;
+    const subject = `the status of ${JSON.stringify(code)}`;
+    check(!BUILT_IN_STATUSES.has(code), owner, `cannot change ${subject}, a built-in code`);
+    const given = typeof status === "string" ? JSON.stringify(status) : String(status);
+    check(isFailure(status), owner, `needs ${subject} to be from 400 to 599, not ${given}`);
+    table.set(code, status);
+  }
+  return table;
+}
+
+export function statusOfCode(code: string, declared?: ReadonlyMap<string, number>): number {
+  return BUILT_IN_STATUSES.get(code) ?? declared?.get(code) ?? DECLARED_ERROR;
+}
+
+export function statusOf(reply: Reply, declared?: ReadonlyMap<string, number>): number {
+  return reply.ok ? 200 : statusOfCode(reply.error.code, declared);
 }
 
 /** Whether a gateway could have sent this reply with this status. A proxy's own JSON may look alike. */
 export function fitsStatus(reply: Reply, status: number): boolean {
-  const isRefusal = !reply.ok && reply.error.code === "BAD_REQUEST";
-  return (
-    status === statusOf(reply) ||
-    (isRefusal && (status === WRONG_METHOD || status === WRONG_MEDIA_TYPE))
-  );
+  if (status === statusOf(reply)) return true;
+  if (reply.ok) return false;
+  const { code } = reply.error;
+  if (code === "BAD_REQUEST") return status === WRONG_METHOD || status === WRONG_MEDIA_TYPE;
+  return !BUILT_IN_STATUSES.has(code) && isFailure(status);
 }

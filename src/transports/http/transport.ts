@@ -81,7 +81,7 @@ export function httpTransport<Context>(options: HttpTransportOptions<Context>): 
     const { type, text } = encodePayload(name, call.payload);
     const headers = toHeaders(name, await headersFor(source, call));
     headers.set("content-type", type);
-    headers.set("accept", `${RICH}, ${PLAIN}`);
+    headers.set("accept", `${RICH}, ${PLAIN}, text/event-stream`);
 
     const init: RequestInit = { method: "POST", headers, body: text, signal, redirect: "manual" };
     const response = await (send ?? fetch)(urlFor(base, name), init);

@@ -101,7 +101,7 @@ describe("UNAVAILABLE", () => {
       "a lookalike",
       403,
       (response) =>
-        response.writeHead(403, json).end('{"ok":false,"error":{"code":"NO","message":""}}'),
+        response.writeHead(403, json).end('{"ok":false,"error":{"code":"TIMEOUT","message":""}}'),
     ],
     ["a redirect", 307, (response) => response.writeHead(307, { location: "/elsewhere" }).end()],
     [

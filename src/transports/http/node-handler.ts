@@ -1,0 +1,53 @@
+import type { Gateway } from "../../gateway/types.js";
+import type { None } from "../../types/support.js";
+import { readNodeBody, takeParsedBody } from "./node-body.js";
+import { onCallerGone, takeOver, writeAnswer } from "./node-response.js";
+import type { AnyNodeRequest, NodeRequest, NodeResponse, WrappedResponse } from "./node-types.js";
+import type { HandlerOptions } from "./options.js";
+import { createProtocol } from "./protocol.js";
+
+/** The second argument of `createNodeHandler`. */
+export interface NodeHandlerOptions<Context = None, Request = NodeRequest>
+  extends HandlerOptions<Context, Request> {}
+
+const unwrap = (request: AnyNodeRequest): NodeRequest =>
+  "readableEnded" in request ? request : request.raw;
+
+/**
+ * Serves a gateway as a listener for node:http, node:http2, Express or Fastify. Annotate the
+ * parameter of `context` to get a framework's own request.
+ *
+ * @example
+ * ```ts
+ * import { createServer } from "node:http";
+ * import { createNodeHandler } from "busmap/node";
+ * createServer(createNodeHandler(gateway, { status: { TAKEN: 409 } })).listen(3000, "127.0.0.1");
+ * ```
+ */
+export function createNodeHandler<Context, Request extends AnyNodeRequest = NodeRequest>(
+  gateway: Gateway<Context>,
+  options: NodeHandlerOptions<NoInfer<Context>, Request> = {},
+): (request: Request, response: NodeResponse | WrappedResponse) => Promise<void> {
+  const answer = createProtocol("createNodeHandler", gateway, options);
+
+  return async (request, reply) => {
+    const incoming = unwrap(request);
+    const response = "writeHead" in reply ? reply : takeOver(reply);
+    const { method = "", url = "", headers } = incoming;
+    const controller = new AbortController();
+    const unlink = onCallerGone(incoming, response, () => controller.abort());
+    const answered = await answer({
+      request,
+      method,
+      url,
+      controller,
+      header: (name) => headers[name] as string | undefined,
+      read: (name, limit) =>
+        incoming.readableDidRead
+          ? takeParsedBody(incoming, (request as { body?: unknown }).body)
+          : readNodeBody(name, incoming, limit),
+    });
+    unlink();
+    await writeAnswer(response, answered);
+  };
+}

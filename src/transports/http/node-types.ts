@@ -1,0 +1,48 @@
+// Node's and Fastify's objects, described by shape so that the declarations import neither.
+
+type SingleHeader =
+  "accept" | "authorization" | "content-type" | "cookie" | "host" | "origin" | "user-agent";
+
+/** The part of a request that node:http and node:http2 have in common. */
+export interface NodeRequest {
+  readonly method?: string | undefined;
+  readonly url?: string | undefined;
+  readonly headers: { readonly [Name in SingleHeader]?: string | undefined } & {
+    readonly [name: string]: string | string[] | undefined;
+  };
+  readonly socket: {
+    readonly remoteAddress?: string | undefined;
+    readonly remotePort?: number | undefined;
+    readonly destroyed: boolean;
+    on(event: "close", listener: () => void): unknown;
+  };
+  readonly aborted: boolean;
+  readonly readableDidRead: boolean;
+  readonly readableEnded: boolean;
+  on(event: "data", listener: (chunk: Uint8Array | string) => void): unknown;
+  on(event: "end" | "close", listener: () => void): unknown;
+  resume(): unknown;
+}
+
+/** The part of a response that node:http and node:http2 have in common. */
+export interface NodeResponse {
+  readonly headersSent: boolean;
+  readonly socket: unknown;
+  getHeader(name: string): number | string | string[] | undefined;
+  setHeader(name: string, value: number | string | string[]): unknown;
+  writeHead(status: number, headers: Record<string, string | string[]>): unknown;
+  write(chunk: string): boolean;
+  end(body: string | Uint8Array): unknown;
+  destroy(): unknown;
+  on(event: "close" | "drain", listener: () => void): unknown;
+}
+
+/** Node's request, or Fastify's around it. */
+export type AnyNodeRequest = NodeRequest | { readonly raw: NodeRequest };
+
+/** Fastify's reply. */
+export interface WrappedResponse {
+  readonly raw: NodeResponse;
+  getHeaders(): Record<string, number | string | string[] | undefined>;
+  hijack(): unknown;
+}

@@ -1,0 +1,13 @@
+import type { DeclaredStatuses } from "../../wire/status.js";
+import type { GivenContext } from "../serving/receive.js";
+import type { HttpReply } from "./reply-headers.js";
+
+/** What both HTTP handlers take. They differ in the request that `context` is given. */
+export interface HandlerOptions<Context, Request> {
+  /** Gives the call's context. It runs before the body is read; throw a `Response` to refuse. */
+  readonly context?: ((request: Request, reply: HttpReply) => GivenContext<Context>) | undefined;
+  /** 1 MiB by default. */
+  readonly maxBodyBytes?: number | undefined;
+  /** A status from 400 to 599 for each declared code that is not to have 422. */
+  readonly status?: DeclaredStatuses | undefined;
+}

@@ -1,0 +1,24 @@
+import type { Reply } from "../../wire/reply.js";
+
+/** The `Retry-After` for a reply whose `data.retryAfter` asks for a wait: whole seconds, rounded up. */
+export function writeRetryAfter(reply: Reply): string | undefined {
+  if (reply.ok) return undefined;
+  const wait = (reply.error.data as { retryAfter?: unknown } | null | undefined)?.retryAfter;
+  const seconds = typeof wait === "number" && wait >= 0 ? Math.ceil(wait / 1000) : undefined;
+  return Number.isSafeInteger(seconds) ? `${seconds}` : undefined;
+}
+
+/** A `Retry-After` in milliseconds. A date counts from the answer's own `Date`, as clocks differ. */
+export function readRetryAfter(headers: Headers): number | undefined {
+  const text = headers.get("retry-after")?.trim() ?? "";
+  const wait = /^\d+(\.\d+)?$/.test(text)
+    ? Number(text) * 1000
+    : parseDate(text) - (parseDate(headers.get("date") ?? "") || Date.now());
+  return Number.isFinite(wait) ? Math.max(wait, 0) : undefined;
+}
+
+/** HTTP's three forms start with a weekday, and the one that names no zone is in GMT too. */
+function parseDate(text: string): number {
+  if (!/^[a-z]{3}/i.test(text)) return Number.NaN;
+  return Date.parse(/GMT|UTC/i.test(text) ? text : `${text} GMT`);
+}
