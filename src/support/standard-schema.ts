@@ -38,12 +38,16 @@ export function invalid(
   what: "payload" | "result",
   name: string,
   issues: readonly Issue[],
+  cause?: unknown,
 ): BusError {
   const [first] = issues;
   const place = first?.path.length ? ` at ${JSON.stringify(first.path.join("."))}` : "";
   const code = what === "payload" ? "INVALID_PAYLOAD" : "INVALID_RESULT";
   const problem = `has an invalid ${what}${place}: ${JSON.stringify(first?.message ?? "")}`;
-  return errorAbout(code, name, problem, { data: { issues } });
+  return errorAbout(code, name, problem, {
+    data: { issues },
+    ...(cause !== undefined && { cause }),
+  });
 }
 
 /** The schema's output, or else `INVALID_PAYLOAD` or `INVALID_RESULT`. */

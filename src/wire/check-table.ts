@@ -1,6 +1,5 @@
-import { errorAbout } from "../errors/raise.js";
-import { MAX_BIGINT_DIGITS } from "./format.js";
-import { badBody, notRich, protoKey, tooDeep } from "./refusals.js";
+import { BUILT_IN_TAGS, MAX_BIGINT_DIGITS } from "./format.js";
+import { badBody, notRich, protoKey, tooDeep, tooLarge } from "./refusals.js";
 
 export interface Limits {
   readonly depth: number;
@@ -19,6 +18,7 @@ interface Row {
   readonly keys?: readonly unknown[];
   readonly textLength?: number;
   readonly nests: boolean;
+  readonly customTag?: string;
 }
 
 /** devalue's stand-ins for undefined, NaN, the infinities and -0. Holes (-2, -7) are left out. */
@@ -52,6 +52,12 @@ function readRow(row: unknown, table: readonly unknown[]): Row | undefined {
       ? leaf(buffer[1])
       : undefined;
   }
+  if (!BUILT_IN_TAGS.includes(tag)) {
+    const holder = typeof first === "number" && table[first];
+    return Array.isArray(holder) && holder.length === 1 && typeof holder[0] === "number"
+      ? { references: holder, nests: true, customTag: tag }
+      : undefined;
+  }
   if (typeof first !== "string") return undefined;
   if (tag === "Date" && !Number.isNaN(Date.parse(first))) return leaf(first);
   return tag === "BigInt" && first.length <= MAX_BIGINT_DIGITS && BIGINT.test(first)
@@ -62,15 +68,18 @@ function readRow(row: unknown, table: readonly unknown[]): Row | undefined {
 /**
  * Checks devalue's table before anything is built from it. devalue itself allows cycles, sparse
  * arrays of any length, regular expressions, and references that double at every level.
+ * It gives the names of the custom types in the value.
  */
-export function checkTable(name: string, parsed: unknown, limits: Limits): void {
-  if (CONSTANTS.includes(parsed)) return;
+export function checkTable(name: string, parsed: unknown, limits: Limits): Set<string> {
+  const customTags = new Set<string>();
+  if (CONSTANTS.includes(parsed)) return customTags;
   if (!Array.isArray(parsed)) throw notRich(name);
   // A row that is still being measured holds `undefined`; to meet it again is a cycle.
   const measured = new Map<number, Measure | undefined>();
 
   const measureRow = (row: Row | undefined, above: number): Measure => {
     if (!row) throw notRich(name);
+    if (row.customTag !== undefined) customTags.add(row.customTag);
     const own = row.nests ? 1 : 0;
     if (above + own > limits.depth) throw tooDeep(name);
     let size = 1 + (row.textLength ?? 0);
@@ -86,13 +95,7 @@ export function checkTable(name: string, parsed: unknown, limits: Limits): void 
       depth = Math.max(depth, inner.depth);
     }
     if (above + own + depth > limits.depth) throw tooDeep(name);
-    if (size > limits.size) {
-      throw errorAbout(
-        "TOO_LARGE",
-        name,
-        `has a body that expands to over ${limits.size} bytes. Send less`,
-      );
-    }
+    if (size > limits.size) throw tooLarge(name, limits.size);
     return { size, depth: depth + own };
   };
 
@@ -109,4 +112,5 @@ export function checkTable(name: string, parsed: unknown, limits: Limits): void 
   };
 
   measure(0, 0);
+  return customTags;
 }

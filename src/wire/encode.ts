@@ -1,74 +1,62 @@
-import { defaultStringifyOperations, stringify } from "devalue";
-import type { BusError } from "../errors/bus-error.js";
-import { invalid } from "../support/standard-schema.js";
-import { type Encoded, MAX_DEPTH, MAX_REPLY_DEPTH, PLAIN, RICH } from "./format.js";
-import { tooDeep } from "./refusals.js";
-import { type Refuse, type Reply, replyWith } from "./reply.js";
-import { Obstacle, survey, tagOf } from "./survey.js";
+import { toBase64 } from "./bytes.js";
+import type { TypeTable } from "./custom-types.js";
+import { type Encoded, PLAIN, RICH } from "./format.js";
+import { unsentPayload, unsentResult } from "./obstacle.js";
+import { type Refuse, type Reply, walkReply } from "./reply.js";
+import { TABLE_FORM, writeTable } from "./table.js";
+import { type Form, Walk } from "./walk.js";
 
-const operations: Partial<typeof defaultStringifyOperations> = {
-  // devalue would send the whole buffer behind a view, with whatever else it holds.
-  viewInfo: (view) => defaultStringifyOperations.viewInfo(new Uint8Array(view)),
+/** For a caller that reads only JSON. `JSON.stringify` does the rest: dates, `undefined` and -0. */
+const PLAIN_FORM: Form = {
+  isPlain: true,
+  custom: (_, encoded) => encoded,
+  builtIn(value, tag) {
+    if (tag === "Uint8Array") return toBase64(value as Uint8Array);
+    return tag === "BigInt" || (tag === "Number" && value !== 0) ? `${value}` : value;
+  },
 };
 
-function toBase64(bytes: Uint8Array): string {
-  return btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
-}
-
-/** The plain-JSON form of what JSON has no type for. `this[key]` is the value before `toJSON`. */
-function plainForm(this: Record<string, unknown>, key: string, value: unknown): unknown {
-  if (tagOf(this[key]) === "Uint8Array") return toBase64(this[key] as Uint8Array);
-  const tag = tagOf(value);
-  if (tag === "Uint8Array") return toBase64(value as Uint8Array);
-  if (tag === "Map" || tag === "Set") return [...(value as Iterable<unknown>)];
-  return tag === "BigInt" || (tag === "Number" && !Number.isFinite(value)) ? `${value}` : value;
-}
-
 /** Plain JSON wherever that is exact, since it is faster and anything can read it. */
-function encode(value: unknown, maxDepth: number, rich: boolean): Encoded {
-  if (survey(value, maxDepth, !rich)) return { type: PLAIN, text: JSON.stringify(value) };
-  if (rich) return { type: RICH, text: stringify(value, undefined, { operations }) };
-  return { type: PLAIN, text: JSON.stringify(value, plainForm) };
+function encode(
+  visit: (walk: Walk) => unknown,
+  rich: boolean,
+  types: TypeTable | undefined,
+): Encoded {
+  const walk = new Walk(rich ? TABLE_FORM : PLAIN_FORM, types);
+  const value = visit(walk);
+  if (walk.isJson || !rich) return { type: PLAIN, text: JSON.stringify(value) ?? "null" };
+  if (walk.hasCustom) return { type: RICH, text: writeTable(value, types), custom: true };
+  return { type: RICH, text: writeTable(value, undefined) };
 }
 
-function cannotCross(
-  what: "payload" | "result",
-  name: string,
-  path: Obstacle["path"],
-  obstacle: Obstacle,
-): BusError {
-  return invalid(what, name, [{ path, message: `${obstacle.what} cannot be sent` }]);
-}
-
-export function encodePayload(name: string, payload: unknown): Encoded {
+/** Encodes a payload or an event. Throws `INVALID_PAYLOAD` or `TOO_LARGE` if it cannot cross. */
+export function encodePayload(name: string, payload: unknown, types?: TypeTable): Encoded {
   if (payload === undefined) return { type: PLAIN, text: "" };
   try {
-    return encode(payload, MAX_DEPTH, true);
+    return encode((walk) => walk.visit(payload), true, types);
   } catch (error) {
-    if (!(error instanceof Obstacle)) throw error;
-    throw error.tooDeep ? tooDeep(name) : cannotCross("payload", name, error.path, error);
+    throw unsentPayload(name, error);
   }
 }
 
 /** Encodes a reply. One that cannot cross is reported, and replaced by the failure that says why. */
 export function encodeReply(
-  { refuse }: { readonly refuse: Refuse },
+  gateway: { readonly refuse: Refuse },
   name: string,
   reply: Reply,
   rich: boolean,
+  types?: TypeTable,
 ): Encoded & { readonly reply: Reply } {
   try {
-    const sent = reply.ok && reply.value === undefined ? { ok: true } : reply;
-    return { reply, ...encode(sent, reply.ok ? MAX_DEPTH + 1 : MAX_REPLY_DEPTH, rich) };
+    const { type, text } = encode((walk) => walkReply(walk, reply), rich, types);
+    return { reply, type, text };
   } catch (error) {
-    let failure: Reply;
-    if (error instanceof Obstacle) {
-      const path = error.tooDeep ? [] : error.path.slice(1);
-      const obstacle = cannotCross("result", name, path, error);
-      refuse(obstacle, name);
-      // The path is safe to tell: it names keys that the caller was about to receive.
-      failure = replyWith(obstacle);
-    } else failure = refuse(error, name);
+    const failure = unsentResult(gateway, name, error);
     return { reply: failure, type: PLAIN, text: JSON.stringify(failure) };
   }
+}
+
+/** Encodes a stream's item as one line, never empty. Hand what it throws to `unsentResult`. */
+export function encodeItem(item: unknown, rich: boolean, types?: TypeTable): Encoded {
+  return encode((walk) => walk.visit(item), rich, types);
 }

@@ -6,6 +6,10 @@ export function tooDeep(name: string): BusError {
   return errorAbout("TOO_LARGE", name, `holds a value nested over ${MAX_DEPTH} deep. Flatten it`);
 }
 
+export function tooLarge(name: string, limit: number): BusError {
+  return errorAbout("TOO_LARGE", name, `has a body that expands to over ${limit} bytes. Send less`);
+}
+
 export function badBody(name: string, problem: string): BusError {
   return errorAbout("BAD_REQUEST", name, `has a body that ${problem}`);
 }

@@ -1,4 +1,5 @@
 import type { BusError } from "../errors/bus-error.js";
+import type { Walk } from "./walk.js";
 
 /** A failure as it may leave the process: no stack and no cause. */
 export interface ReplyError {
@@ -28,4 +29,15 @@ export function isReply(value: unknown): value is Reply {
 /** A reply that says all that the error says. */
 export function replyWith({ code, message, data }: BusError): Reply {
   return { ok: false, error: { code, message, ...(data !== undefined && { data }) } };
+}
+
+/** The reply with its result or its error's data in a walk's form. The envelope stays as it is. */
+export function walkReply(walk: Walk, reply: Reply): object {
+  if (reply.ok)
+    return reply.value === undefined ? { ok: true } : { ok: true, value: walk.visit(reply.value) };
+  const { code, message, data } = reply.error;
+  return {
+    ok: false,
+    error: { code, message, ...(data !== undefined && { data: walk.visitAt("data", data) }) },
+  };
 }

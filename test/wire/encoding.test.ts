@@ -93,7 +93,6 @@ describe("a value that cannot cross", () => {
     ["an instance of Float32Array", new Float32Array(1)],
     ["an invalid Date", new Date(Number.NaN)],
     ["an array with holes", new Array(1)],
-    ["an object with a symbol key", { [Symbol()]: 1 }],
     ["an object with a __proto__ key", JSON.parse('{"__proto__":1}')],
     ["a bigint of over 4096 digits", 10n ** 4096n],
     ["a circular reference", cycle, ["self"]],
