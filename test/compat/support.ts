@@ -13,6 +13,8 @@ export const COMPILERS = [
   ["7", tool("typescript7/bin/tsc")],
 ];
 
+export const TYPE_PROJECTS = ["type-tests", "type-tests/tsconfig.experimental.json", "examples"];
+
 export const fixture = (name) => readFileSync(`${root}test/compat/fixtures/${name}`, "utf8");
 
 /** The version of a package that this checkout is tested with, as an argument for an install. */

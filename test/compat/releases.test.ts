@@ -1,0 +1,34 @@
+// The two promises: what was written against a release, and what it stored, keep working.
+import { beforeAll, describe } from "vitest";
+import { testBridges } from "./releases/bridges.js";
+import { buildRelease, lacksHistory } from "./releases/build.js";
+import { testHttp } from "./releases/http.js";
+import { testNats } from "./releases/nats.js";
+import { testPrograms } from "./releases/programs.js";
+import { testQueues } from "./releases/queues.js";
+import releases from "./releases.json";
+
+for (const { version, commit } of releases) {
+  const skipped = await lacksHistory(commit);
+  if (skipped) console.warn(`Release ${version} is skipped: it needs a clone with full history.`);
+
+  describe.skipIf(skipped)(`release ${version}`, () => {
+    const packages = {};
+    beforeAll(async () => {
+      Object.assign(packages, await buildRelease(commit));
+    });
+
+    describe.each([
+      ["released", "current"],
+      ["current", "released"],
+    ])("from the %s package to the %s one", (from, to) => {
+      const pair = () => [packages[from], packages[to]];
+      describe("over HTTP", () => testHttp(pair, "createHttpHandler"));
+      describe("over NATS", () => testNats(pair));
+      describe("a bridge", () => testBridges(pair));
+      describe("a queue", () => testQueues(pair));
+    });
+
+    describe("its programs, on the current package", () => testPrograms(packages, version));
+  });
+}
