@@ -16,10 +16,14 @@ interface Inbox {
 
 const inboxes = new WeakMap<NatsConnection, Inbox>();
 
-function openInbox(connection: NatsConnection): Inbox {
-  // Accounts are often allowed only their own inbox prefix.
+/** A fresh subject under the connection's inbox prefix, which is often all that an account may use. */
+export function newInbox(connection: NatsConnection): string {
   const { options } = connection as { options?: { inboxPrefix?: string } };
-  const base = `${createInbox(options?.inboxPrefix)}.`;
+  return createInbox(options?.inboxPrefix);
+}
+
+function openInbox(connection: NatsConnection): Inbox {
+  const base = `${newInbox(connection)}.`;
   const waiters = new Map<string, Waiter>();
   let asked = 0;
 

@@ -1,4 +1,5 @@
 import type { Gateway } from "../../gateway/types.js";
+import type { TypeTable } from "../../wire/custom-types.js";
 import type { Reply } from "../../wire/reply.js";
 import { type GivenContext, type Incoming, receive } from "../serving/receive.js";
 import { header, type Message, payloadOf } from "./messages.js";
@@ -29,11 +30,12 @@ export interface Receiver<Context, Details = unknown> {
   /** The most that a payload may expand to. */
   readonly maxBytes: () => number;
   readonly context: ContextSource<Context, Details> | undefined;
+  readonly types?: TypeTable | undefined;
 }
 
 /** A message in the form that `receive` and `dispatchIncoming` take. */
 export function toIncoming<Context, Details>(
-  { maxBytes, context }: Receiver<Context, Details>,
+  { maxBytes, context, types }: Receiver<Context, Details>,
   name: string,
   message: Message,
   signal: AbortSignal | undefined,
@@ -43,7 +45,7 @@ export function toIncoming<Context, Details>(
   return {
     name,
     context: context && (() => context({ name, headers: { get }, ...details })),
-    payload: () => payloadOf(name, message, maxBytes()),
+    payload: () => payloadOf(name, message, maxBytes(), types),
     signal,
     waitForHandler: true,
   };

@@ -5,6 +5,7 @@ import {
   type NatsConnection,
 } from "@nats-io/nats-core";
 import { check, errorAbout } from "../../errors/raise.js";
+import type { TypeTable } from "../../wire/custom-types.js";
 import { decodePayload } from "../../wire/decode.js";
 import { type Encoded, type MediaType, mediaTypeOf, PLAIN } from "../../wire/format.js";
 import { badBody } from "../../wire/refusals.js";
@@ -86,8 +87,13 @@ export function typeOf(message: Message): MediaType | undefined {
   return mediaTypeOf(header(message, CONTENT_TYPE) ?? PLAIN);
 }
 
-export function payloadOf(name: string, message: Message, maxBytes: number): unknown {
+export function payloadOf(
+  name: string,
+  message: Message,
+  maxBytes: number,
+  types?: TypeTable,
+): unknown {
   const type = typeOf(message);
   if (!type) throw badBody(name, `has an unknown content type. Send ${PLAIN}`);
-  return decodePayload(name, message.data, type, maxBytes);
+  return decodePayload(name, message.data, type, maxBytes, types);
 }
