@@ -1,1 +1,18 @@
-export {};
+export { assertHandled } from "../contract/assert-handled.js";
+export { checkResults } from "../contract/check-results.js";
+export { defineContract } from "../contract/define-contract.js";
+export {
+  type CommandDescription,
+  type DescribeOptions,
+  describeCommands,
+} from "../contract/describe-commands.js";
+export type { ConversionOptions } from "../contract/json-schema/convert.js";
+export type { JsonSchema } from "../contract/json-schema/walk.js";
+export {
+  type OpenApiDocument,
+  type OpenApiOptions,
+  toOpenApi,
+} from "../contract/openapi/to-open-api.js";
+export { schemasOf } from "../contract/schemas-of.js";
+export { streamOf } from "../contract/stream-of.js";
+export type { ClientCommandsOf, CommandsOf, StreamOf } from "../contract/types.js";

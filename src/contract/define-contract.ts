@@ -1,0 +1,24 @@
+import { readContract } from "./read-contract.js";
+import type { ValidContract } from "./valid-contract.js";
+
+/**
+ * Checks a map of commands that is written as a value, with Standard Schemas, and gives it back.
+ *
+ * @example
+ * ```ts
+ * import { type CommandsOf, defineContract } from "busmap/contract";
+ * import { z } from "zod";
+ * const contract = defineContract({
+ *   student: {
+ *     add: { payload: z.object({ name: z.string() }), result: z.number(), errors: { FULL: null } },
+ *   },
+ * });
+ * const school = createBus<CommandsOf<typeof contract>>();
+ * ```
+ */
+export function defineContract<Contract extends object>(
+  contract: ValidContract<Contract>,
+): Contract {
+  readContract("defineContract", contract);
+  return contract as Contract;
+}

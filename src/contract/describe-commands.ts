@@ -1,0 +1,105 @@
+import { errorAbout } from "../errors/raise.js";
+import { checkOptionalFunction } from "../support/options.js";
+import type { Schema } from "../support/standard-schema.js";
+import {
+  type ConversionOptions,
+  type Converter,
+  type Described,
+  describeSchema,
+} from "./json-schema/convert.js";
+import { type JsonSchema, mapValues } from "./json-schema/walk.js";
+import { type Command, selectCommands } from "./read-contract.js";
+import type { Patterns } from "./types.js";
+
+/** The schemas in a contract that have no Standard JSON Schema. */
+type Unconverted<Value> = Value extends { readonly "~standard": infer Standard }
+  ? Standard extends { readonly jsonSchema: object }
+    ? never
+    : Value
+  : Value extends object
+    ? Unconverted<Value[keyof Value]>
+    : never;
+
+/** The second argument of `describeCommands`. */
+export interface DescribeOptions<Contract> {
+  /** The names and patterns to describe; all by default. */
+  readonly only?: Patterns<Contract> | undefined;
+  /** Converts each schema that has no Standard JSON Schema. valibot's `toJsonSchema` fits as it is. */
+  readonly toJsonSchema?:
+    | ((schema: Unconverted<Contract>, options: ConversionOptions) => object)
+    | undefined;
+}
+
+/** One command, as a plain JSON caller meets it. Each schema stands alone. */
+export interface CommandDescription {
+  readonly name: string;
+  readonly description: string | undefined;
+  readonly payload: JsonSchema | undefined;
+  /** For a stream, the schema of each item. */
+  readonly result: JsonSchema | undefined;
+  /** The schema of each declared error's data, or `null` where it has none. */
+  readonly errors: { readonly [code: string]: JsonSchema | null };
+  readonly stream: boolean;
+}
+
+export interface DescribedCommand extends Pick<Command, "name" | "description" | "stream"> {
+  readonly payload: Described | undefined;
+  readonly result: Described | undefined;
+  readonly errors: Record<string, Described | null>;
+}
+
+function describeCommand(command: Command, converter: Converter | undefined): DescribedCommand {
+  const { name, payload, result, errors } = command;
+  const describe = (schema: Schema, part: string): Described => {
+    try {
+      return describeSchema(schema, part === "payload" ? "input" : "output", converter);
+    } catch (cause) {
+      const reason = (cause instanceof Error ? cause.message : String(cause)).replace(/\.$/, "");
+      const problem = `cannot have its ${part} described: ${reason}`;
+      throw errorAbout("INVALID_ARGUMENT", name, problem, { cause });
+    }
+  };
+  return {
+    ...command,
+    payload: payload && describe(payload, "payload"),
+    result: result && describe(result, "result"),
+    errors: mapValues(
+      Object.fromEntries(errors),
+      (data, code) => data && describe(data, `error ${code}`),
+    ),
+  };
+}
+
+export function describeChosen<Contract>(
+  owner: string,
+  contract: Contract,
+  { only, toJsonSchema }: DescribeOptions<Contract>,
+): DescribedCommand[] {
+  checkOptionalFunction(owner, "toJsonSchema", toJsonSchema);
+  return selectCommands(owner, contract, only === undefined ? ["*"] : only).map((command) =>
+    describeCommand(command, toJsonSchema as Converter | undefined),
+  );
+}
+
+/**
+ * Each command with JSON Schemas of what a plain JSON caller sends and gets, for tools and forms.
+ *
+ * @example
+ * ```ts
+ * import { defineContract, describeCommands } from "busmap/contract";
+ * import { z } from "zod";
+ * const contract = defineContract({ "student.add": { payload: z.object({ name: z.string() }) } });
+ * for (const { name, payload } of describeCommands(contract)) console.log(name, payload);
+ * ```
+ */
+export function describeCommands<Contract extends object>(
+  contract: Contract,
+  options?: DescribeOptions<NoInfer<Contract>>,
+): CommandDescription[] {
+  return describeChosen("describeCommands", contract, options ?? {}).map((command) => ({
+    ...command,
+    payload: command.payload?.schema,
+    result: command.result?.schema,
+    errors: mapValues(command.errors, (data) => data?.schema ?? null),
+  }));
+}

@@ -1,0 +1,44 @@
+// What a plain JSON caller gets for each value that JSON has no type for. A library's converter
+// takes these from a hook, and the two marks that they may carry are removed by `settle`.
+import type { JsonSchema } from "./walk.js";
+
+/** Which side of a schema is described: what it takes, or what it gives. */
+export type Side = "input" | "output";
+
+/** Marks a schema that also stands for `undefined`. */
+export const MAY_BE_ABSENT = "~mayBeAbsent";
+/** Marks a schema that has no description, and holds what it is. */
+export const UNDESCRIBED = "~undescribed";
+
+export const ABSENT: JsonSchema = { not: {}, [MAY_BE_ABSENT]: true };
+
+export const undescribed = (what: string): JsonSchema => ({ [UNDESCRIBED]: what });
+
+export const setForm = (items: JsonSchema = {}): JsonSchema => ({ type: "array", items });
+
+export const mapForm = (key: JsonSchema = {}, value: JsonSchema = {}): JsonSchema =>
+  setForm({ type: "array", prefixItems: [key, value], items: false, minItems: 2 });
+
+const BYTES = { type: "string", contentEncoding: "base64" };
+
+const FORMS = new Map<string, JsonSchema>([
+  ["Date", { type: "string", format: "date-time" }],
+  ["BigInt", { type: "string", pattern: "^-?[0-9]+$" }],
+  ["Uint8Array", BYTES],
+  ["Buffer", BYTES],
+  ["Set", setForm()],
+  ["Map", mapForm()],
+]);
+
+/** The form of a class's instances. Only a result has one: a payload's text is not converted. */
+export function formOf(className: string, side: Side): JsonSchema {
+  const form = side === "output" && FORMS.get(className);
+  return form ? { ...form } : undescribed(`an instance of ${className}`);
+}
+
+/** The form of one exact value. */
+export function formOfValue(value: unknown, side: Side): JsonSchema {
+  if (value === undefined) return ABSENT;
+  if (typeof value !== "bigint") return undescribed(`the value ${String(value)}`);
+  return side === "output" ? { type: "string", const: `${value}` } : formOf("BigInt", side);
+}

@@ -1,0 +1,48 @@
+// The reply's envelope and the events of a stream, as JSON Schemas.
+import type { Described } from "../json-schema/convert.js";
+import type { JsonSchema } from "../json-schema/walk.js";
+
+type Members = Record<string, Described | undefined>;
+
+export const always = (schema: JsonSchema): Described => ({ schema, optional: false });
+export const exactly = (value: string | boolean): Described =>
+  always({ type: typeof value, const: value });
+
+/** An object with those of the members that are given. */
+export function objectOf(members: Members): JsonSchema {
+  const given = Object.entries(members).flatMap(([name, member]) =>
+    member ? { name, ...member } : [],
+  );
+  return {
+    type: "object",
+    properties: Object.fromEntries(given.map(({ name, schema }) => [name, schema])),
+    required: given.flatMap(({ name, optional }) => (optional ? [] : name)),
+  };
+}
+
+function oneOf(schemas: JsonSchema[]): Described {
+  return always(schemas.length > 1 ? { oneOf: schemas } : (schemas[0] as JsonSchema));
+}
+
+export function errorOf(code: string, data: Described | undefined): JsonSchema {
+  return objectOf({ code: exactly(code), message: always({ type: "string" }), data });
+}
+
+export function successOf(value: Described | undefined): JsonSchema {
+  return objectOf({ ok: exactly(true), value });
+}
+
+export function failureOf(errors: JsonSchema[]): JsonSchema {
+  return objectOf({ ok: exactly(false), error: oneOf(errors) });
+}
+
+/** One server-sent event, with its `data` parsed as JSON. */
+export function eventOf(item: Described | undefined, errors: JsonSchema[]): JsonSchema {
+  return {
+    oneOf: [
+      objectOf({ event: { ...exactly("message"), optional: true }, data: item }),
+      objectOf({ event: exactly("end") }),
+      objectOf({ event: exactly("error"), data: oneOf(errors) }),
+    ],
+  };
+}

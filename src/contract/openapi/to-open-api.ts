@@ -1,0 +1,77 @@
+import { check } from "../../errors/raise.js";
+import { splitName } from "../../support/names.js";
+import { type DescribeOptions, describeChosen } from "../describe-commands.js";
+import type { JsonSchema } from "../json-schema/walk.js";
+import { builtInErrors } from "./built-in-errors.js";
+import { createComponents } from "./components.js";
+import { operationOf } from "./operation.js";
+import { builtInFailures, failureResponse } from "./responses.js";
+
+type Info = { readonly title: string; readonly version: string; readonly [field: string]: unknown };
+type Server = { readonly url: string; readonly [field: string]: unknown };
+
+/** The second argument of `toOpenApi`. */
+export interface OpenApiOptions<Contract> extends DescribeOptions<Contract> {
+  /** OpenAPI's Info Object. */
+  readonly info: Info;
+  /** Where the HTTP handler is mounted. */
+  readonly servers?: readonly Server[] | undefined;
+  /** The HTTP handler's own `status` option. */
+  readonly status?: { readonly [code: string]: number } | undefined;
+}
+
+/** An OpenAPI 3.1 document, as plain JSON data. */
+export type OpenApiDocument = {
+  openapi: "3.1.0";
+  info: Info;
+  servers?: Server[];
+  tags: { name: string }[];
+  paths: { [path: string]: { post: object } };
+  components: { schemas: { [name: string]: JsonSchema }; responses: { [status: string]: object } };
+};
+
+/**
+ * An OpenAPI 3.1 document of what the HTTP handler does with a contract's commands.
+ *
+ * @example
+ * ```ts
+ * import { defineContract, toOpenApi } from "busmap/contract";
+ * import { z } from "zod";
+ * const contract = defineContract({ "student.count": { result: z.number() } });
+ * console.log(JSON.stringify(toOpenApi(contract, { info: { title: "School", version: "1" } })));
+ * ```
+ */
+export function toOpenApi<Contract extends object>(
+  contract: Contract,
+  options: OpenApiOptions<NoInfer<Contract>>,
+): OpenApiDocument {
+  const { info, servers, status } = options ?? {};
+  const hasInfo = typeof info?.title === "string" && typeof info.version === "string";
+  check(hasInfo, "toOpenApi", "needs info, with a title and a version as text");
+  const hasUrls = Array.isArray(servers) && servers.every((each) => typeof each?.url === "string");
+  check(servers === undefined || hasUrls, "toOpenApi", "needs servers to be a list of { url }");
+  const statuses = new Map(Object.entries(status ?? {}));
+
+  const commands = describeChosen("toOpenApi", contract, options);
+  const components = createComponents(builtInErrors());
+  const paths = commands.map((command) => [
+    `/${encodeURIComponent(command.name)}`,
+    { post: operationOf(command, components, (code) => statuses.get(code) ?? 422) },
+  ]);
+  const modules = new Set(commands.map(({ name }) => splitName(name)[0]));
+  const builtIn = builtInFailures();
+
+  return {
+    openapi: "3.1.0",
+    info,
+    ...(servers && { servers: [...servers] }),
+    tags: [...modules].map((name) => ({ name })),
+    paths: Object.fromEntries(paths),
+    components: {
+      schemas: Object.fromEntries(components.schemas),
+      responses: Object.fromEntries(
+        builtIn.map(({ status }) => [status, failureResponse(builtIn, status)]),
+      ),
+    },
+  };
+}

@@ -1,0 +1,72 @@
+import { check } from "../errors/raise.js";
+import { checkPattern, isName, patternsOf } from "../support/names.js";
+import type { Schema } from "../support/standard-schema.js";
+import { entryProblem, isTable, MALFORMED, ONE_LEVEL, PARTS, TWICE } from "./problems.js";
+import { isStreamOf } from "./stream-of.js";
+import type { StreamOf } from "./types.js";
+
+interface Entry {
+  readonly description?: string;
+  readonly payload?: Schema;
+  readonly result?: Schema | StreamOf<Schema>;
+  readonly errors?: Record<string, Schema | null>;
+}
+
+/** One command of a contract, however it was written. */
+export interface Command {
+  readonly name: string;
+  readonly description: string | undefined;
+  readonly payload: Schema | undefined;
+  /** For a stream, the schema of each item. */
+  readonly result: Schema | undefined;
+  readonly stream: boolean;
+  readonly errors: ReadonlyMap<string, Schema | null>;
+}
+
+function readCommand(name: string, entry: unknown): Command {
+  check(isName(name), name, MALFORMED);
+  const problem = entryProblem(entry);
+  check(!problem, name, problem ?? "");
+  const { description, payload, result, errors = {} } = entry as Entry;
+  const stream = isStreamOf(result);
+  return {
+    name,
+    description,
+    payload,
+    result: stream ? result["~item"] : result,
+    stream,
+    errors: new Map(Object.entries(errors)),
+  };
+}
+
+function readModule(module: string, members: unknown): Command[] {
+  check(isTable(members), module, ONE_LEVEL);
+  return Object.entries(members).map(([member, entry]) => {
+    check(!PARTS.includes(member) || !entryProblem(entry), module, ONE_LEVEL);
+    return readCommand(`${module}.${member}`, entry);
+  });
+}
+
+/** A contract's commands by name, in the order written. A wrong contract is `INVALID_ARGUMENT`. */
+export function readContract(owner: string, contract: unknown): Map<string, Command> {
+  check(isTable(contract), owner, "needs a contract: an object of modules or names");
+  const commands = new Map<string, Command>();
+  for (const [key, value] of Object.entries(contract)) {
+    for (const command of key.includes(".") ? [readCommand(key, value)] : readModule(key, value)) {
+      check(!commands.has(command.name), command.name, TWICE);
+      commands.set(command.name, command);
+    }
+  }
+  return commands;
+}
+
+/** The commands that match any of the patterns. A name or module that the contract lacks is refused. */
+export function selectCommands(owner: string, contract: unknown, patterns: unknown): Command[] {
+  const commands = [...readContract(owner, contract).values()];
+  check(Array.isArray(patterns), owner, 'needs a list of names or patterns, such as ["student.*"]');
+  const known = new Set(["*", ...commands.flatMap(({ name }) => patternsOf(name))]);
+  for (const pattern of patterns)
+    check(known.has(checkPattern(pattern)), pattern, "matches no command of the contract");
+  const chosen = new Set(patterns);
+  return commands.filter(({ name }) => patternsOf(name).some((pattern) => chosen.has(pattern)));
+}

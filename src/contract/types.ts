@@ -1,0 +1,63 @@
+import type { Schema } from "../support/standard-schema.js";
+import type { OneOf, Pattern } from "../types/names.js";
+
+/** What `streamOf` gives: a result that is a stream of `Item`. */
+export interface StreamOf<Item> {
+  readonly "~item": Item;
+}
+
+/** Names and patterns that choose among a contract's commands. */
+export type Patterns<Contract, Scope = Pattern<Contract>> = readonly OneOf<
+  Scope,
+  Pattern<Contract>
+>[];
+
+type End = "server" | "client";
+
+type TypesOf<Of> = Of extends { readonly "~standard": { readonly types?: infer Types } }
+  ? Types & {}
+  : never;
+
+type SideOf<Of, Side extends "input" | "output"> = (TypesOf<Of> & Record<Side, unknown>)[Side];
+
+/**
+ * A handler gives a schema's input, and `checkResults` passes on its output, yet a map has one type
+ * for both. The output serves wherever the schema would take it again.
+ */
+type Given<Of, At extends End> = At extends "client"
+  ? SideOf<Of, "output">
+  : [SideOf<Of, "output">] extends [SideOf<Of, "input">]
+    ? SideOf<Of, "output">
+    : SideOf<Of, "input" | "output">;
+
+type PartOf<Part, Of, At extends End> = Part extends "payload"
+  ? SideOf<Of, At extends "server" ? "output" : "input">
+  : Part extends "errors"
+    ? { -readonly [Code in keyof Of]: Of[Code] extends null ? void : Given<Of[Code], At> }
+    : Of extends StreamOf<infer Item>
+      ? AsyncIterable<Given<Item, At>>
+      : Given<Of, At>;
+
+// Each mapped type stands inside a conditional, which drops the alias. A hover would otherwise show
+// its arguments, and so the schema library's own types.
+type CommandOf<Entry, At extends End> = Entry extends unknown
+  ? { [Part in Exclude<keyof Entry, "description">]: PartOf<Part, Entry[Part], At> }
+  : never;
+
+type ModuleOf<Members, At extends End> = Members extends unknown
+  ? { -readonly [Member in keyof Members]: CommandOf<Members[Member], At> }
+  : never;
+
+type MapOf<Contract, At extends End> = Contract extends unknown
+  ? {
+      -readonly [TopKey in keyof Contract]: TopKey extends `${string}.${string}`
+        ? CommandOf<Contract[TopKey], At>
+        : ModuleOf<Contract[TopKey], At>;
+    }
+  : never;
+
+/** A contract's map for the bus that handles it: payloads are what the schemas give. */
+export type CommandsOf<Contract> = MapOf<Contract, "server">;
+
+/** A contract's map for a caller beyond a gateway: payloads are what the schemas take. */
+export type ClientCommandsOf<Contract> = MapOf<Contract, "client">;

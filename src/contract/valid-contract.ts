@@ -1,0 +1,100 @@
+// The compiler's side of `problems.ts`: the same rules, in the same words.
+import type { ErrorCode } from "../errors/codes.js";
+import type { Inherited, Key } from "../types/names.js";
+import type { CompileError } from "../types/support.js";
+import type { EventMap } from "../types/valid-map.js";
+import type { StreamOf } from "./types.js";
+
+type Part = "description" | "payload" | "result" | "errors";
+type AnySchema = { readonly "~standard": object };
+type Primitive = string | number | boolean | bigint | symbol | null | undefined;
+type NotATable = Primitive | readonly unknown[] | Inherited | AnySchema | StreamOf<unknown>;
+
+type CodeProblem<Name extends string, Declared, Code = keyof Declared> = Code extends ErrorCode
+  ? `${Name} declares the error ${Code}, which is a built-in code`
+  : Code extends keyof Declared & Key
+    ? Code extends number
+      ? `${Name} declares the error ${Code}, but a code is text`
+      : Declared[Code] extends AnySchema | null
+        ? never
+        : `${Name} needs a Standard Schema, or null, for the error ${Code}`
+    : never;
+
+type StrayProblem<Name extends string, Stray extends Key, Value> = [
+  Extract<Value, NotATable>,
+  keyof Value,
+] extends [never, Part]
+  ? `${Name} holds ${Stray}, a third level: a name is module.name`
+  : `${Name} has the key ${Stray}, but a command has only description, payload, result and errors`;
+
+interface PartProblems<Name extends string, Value> {
+  description: [Value] extends [string | undefined]
+    ? never
+    : `${Name} needs text as its description`;
+  payload: [Value] extends [AnySchema] ? never : `${Name} needs a Standard Schema as its payload`;
+  result: [Value] extends [AnySchema | StreamOf<unknown>]
+    ? never
+    : `${Name} needs a Standard Schema, or streamOf one, as its result`;
+  errors: Value extends NotATable
+    ? `${Name} must give its errors as { CODE: schema }`
+    : CodeProblem<Name, Value>;
+}
+
+type EntryProblem<
+  Name extends string,
+  Entry,
+  Written extends keyof Entry = keyof Entry,
+> = Entry extends NotATable
+  ? `${Name} must be { description, payload, result, errors }`
+  : Written extends Part
+    ? PartProblems<Name, Entry[Written]>[Written]
+    : StrayProblem<Name, Written & Key, Entry[Written]>;
+
+type OneLevel<Module extends Key> =
+  `${Module} has one level: a name is module.name, and a key with no dot is a module`;
+
+/** `ping: { result: schema }` reads as a module with a broken command; say what was meant. */
+type MemberProblem<Module extends Key, Member, Entry> =
+  EntryProblem<`${Module}.${Member & Key}`, Entry> extends infer Problem
+    ? Problem extends unknown
+      ? Member extends Part
+        ? OneLevel<Module>
+        : Problem
+      : never
+    : never;
+
+type MemberProblems<Module extends Key, Members> = {
+  [Member in keyof Members]: MemberProblem<Module, Member, Members[Member]>;
+};
+
+type KeyProblem<TopKey extends Key, Value> = TopKey extends `${string}.${string}`
+  ? EntryProblem<TopKey, Value>
+  : Value extends NotATable
+    ? OneLevel<TopKey>
+    : MemberProblems<TopKey, Value>[keyof Value];
+
+type KeyProblems<Contract> = {
+  [TopKey in keyof Contract]: KeyProblem<TopKey & Key, Contract[TopKey]>;
+};
+
+type Refusing<Problem> = [Problem] extends [never] ? unknown : CompileError<Problem>;
+
+/** Puts each error where its command is written. */
+type Located<Contract> = {
+  [TopKey in keyof Contract]: TopKey extends `${string}.${string}`
+    ? Refusing<KeyProblems<Contract>[TopKey]>
+    : Contract[TopKey] extends NotATable
+      ? Refusing<KeyProblems<Contract>[TopKey]>
+      : {
+          [Member in keyof Contract[TopKey]]: Refusing<
+            MemberProblem<TopKey & Key, Member, Contract[TopKey][Member]>
+          >;
+        };
+};
+
+/** `Contract` if it is right, and otherwise what says why not. Its names follow any map's rules. */
+export type ValidContract<Contract> = [KeyProblems<Contract>[keyof Contract]] extends [never]
+  ? unknown extends EventMap<Contract>
+    ? Contract
+    : NoInfer<EventMap<Contract>>
+  : NoInfer<Located<Contract>>;
