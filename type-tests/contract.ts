@@ -1,5 +1,6 @@
+import { toJsonSchema } from "@valibot/to-json-schema";
 import { type } from "arktype";
-import { createBus, type CommandName, type Payload, type Result } from "busmap";
+import { type CommandName, createBus, type Payload, type Result } from "busmap";
 import {
   assertHandled,
   type ClientCommandsOf,
@@ -12,7 +13,6 @@ import {
   toOpenApi,
 } from "busmap/contract";
 import { createGateway, unchecked } from "busmap/gateway";
-import { toJsonSchema } from "@valibot/to-json-schema";
 import { expectTypeOf } from "expect-type";
 import * as v from "valibot";
 import { z } from "zod";

@@ -1,6 +1,7 @@
-import { onAbort } from "../support/abort.js";
+import { report } from "../errors/report.js";
+import { onAbort, untilAborted } from "../support/abort.js";
 import { invalid } from "../support/standard-schema.js";
-import { isStream } from "../support/streams.js";
+import { isStream, openSource, type Source } from "../support/streams.js";
 import type { CallInfo } from "../types/call.js";
 
 export type Next = (changes?: { readonly signal: AbortSignal }) => Promise<unknown>;
@@ -12,49 +13,64 @@ interface Checks {
 
 const DONE = { done: true, value: undefined } as const;
 
-/** Opens a stream whose items and failure are checked. */
-export async function openChecked(
-  { name, signal }: CallInfo,
-  next: Next,
+/** Not a generator, which could not be ended while it waits for an item. */
+function readChecked(
+  name: string,
+  source: Source,
+  producer: AbortController,
   checks: Checks,
-): Promise<AsyncIterableIterator<unknown>> {
-  // A generator that is idle in an `await` does not answer `return()`, so it is also aborted.
-  const producer = new AbortController();
-  const unlink = signal && onAbort(signal, () => producer.abort(signal.reason));
-  const fail = (thrown: unknown): Promise<never> => {
-    unlink?.();
-    return checks.failure(thrown);
+  unlink: () => void,
+): AsyncIterableIterator<unknown> {
+  const { signal } = producer;
+  let ended = false;
+  const end = (): typeof DONE => {
+    ended = true;
+    unlink();
+    return DONE;
   };
-  const opened = await next({ signal: producer.signal }).catch(fail);
-  if (!isStream(opened))
-    return fail(invalid("result", name, [{ path: [], message: "Expected a stream" }]));
+  const leave = (): typeof DONE => {
+    if (!ended) producer.abort();
+    return end();
+  };
+  onAbort(signal, () => {
+    source.close().catch((error) => {
+      if (error !== signal.reason) report(undefined, error, name);
+    });
+  });
 
-  const source = opened[Symbol.asyncIterator]();
-  const close = (): void => {
-    unlink?.();
-    producer.abort();
-    Promise.resolve(source.return?.()).catch(() => {});
-  };
   return {
     async next() {
-      const { done, value } = await Promise.resolve(source.next()).catch(fail);
-      if (done) {
-        unlink?.();
-        return DONE;
-      }
+      if (ended) return DONE;
       try {
-        return { done: false, value: await checks.value(value) };
-      } catch (refusal) {
-        close();
-        throw refusal;
+        const read = await untilAborted(signal, async () => source.next()).catch(checks.failure);
+        return read.done ? end() : { done: false, value: await checks.value(read.value) };
+      } catch (thrown) {
+        if (ended) return DONE;
+        leave();
+        throw thrown;
       }
     },
-    async return() {
-      close();
-      return DONE;
-    },
+    return: async () => leave(),
     [Symbol.asyncIterator]() {
       return this;
     },
   };
+}
+
+/**
+ * Opens a stream whose items and failure are checked. The handler gets a signal of its own, since a
+ * generator that is idle in an `await` answers an abort but not `return()`.
+ */
+export async function openChecked(call: CallInfo, next: Next, checks: Checks): Promise<unknown> {
+  const { name, signal } = call;
+  const producer = new AbortController();
+  const unlink = signal ? onAbort(signal, () => producer.abort(signal.reason)) : () => {};
+  try {
+    const opened = await next({ signal: producer.signal }).catch(checks.failure);
+    if (isStream(opened)) return readChecked(name, openSource(opened), producer, checks, unlink);
+    throw invalid("result", name, [{ path: [], message: "Expected a stream" }]);
+  } catch (thrown) {
+    unlink();
+    throw thrown;
+  }
 }

@@ -1,4 +1,3 @@
-import type { Schema } from "../support/standard-schema.js";
 import type { OneOf, Pattern } from "../types/names.js";
 
 /** What `streamOf` gives: a result that is a stream of `Item`. */

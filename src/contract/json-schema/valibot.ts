@@ -45,7 +45,9 @@ function formOfNode(node: ValibotNode, side: Side, member: DescribeMember): Json
     case "set":
       return side === "output" ? setForm(member(node.value)) : formOf("Set", side);
     case "map":
-      return side === "output" ? mapForm(member(node.key), member(node.value)) : formOf("Map", side);
+      return side === "output"
+        ? mapForm(member(node.key), member(node.value))
+        : formOf("Map", side);
     case "instance":
       return formOf(`${node.class?.name}`, side);
     case "literal":

@@ -1,7 +1,13 @@
 /** A JSON Schema, draft 2020-12. */
 export type JsonSchema = { [keyword: string]: unknown };
 
-const HOLD_BY_NAME = ["properties", "patternProperties", "dependentSchemas", "$defs", "definitions"];
+const HOLD_BY_NAME = [
+  "properties",
+  "patternProperties",
+  "dependentSchemas",
+  "$defs",
+  "definitions",
+];
 const HOLD_IN_PLACE = [
   ...["allOf", "anyOf", "oneOf", "not", "if", "then", "else"],
   ...["items", "prefixItems", "contains", "unevaluatedItems", "contentSchema"],

@@ -16,8 +16,6 @@ const MEANINGS: Record<Exclude<ErrorCode, "INVALID_ARGUMENT" | "DUPLICATE_HANDLE
   TIMEOUT: "The command took too long.",
 };
 
-export const BUILT_IN_CODES: string[] = /* @__PURE__ */ Object.keys(MEANINGS);
-
 function dataOf(code: string): Described {
   const retryAfter = {
     schema: { type: "number", description: "The least wait before another attempt, in ms." },

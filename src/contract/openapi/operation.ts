@@ -1,8 +1,8 @@
 import { splitName } from "../../support/names.js";
+import { BUILT_IN_STATUSES, statusOfCode } from "../../wire/status.js";
 import type { DescribedCommand } from "../describe-commands.js";
 import type { Described } from "../json-schema/convert.js";
 import type { JsonSchema } from "../json-schema/walk.js";
-import { BUILT_IN_CODES } from "./built-in-errors.js";
 import { type Components, refTo } from "./components.js";
 import { errorOf, eventOf, successOf } from "./envelopes.js";
 import { builtInFailures, failureResponse, jsonContent } from "./responses.js";
@@ -21,14 +21,14 @@ function requestBodyOf(payload: Described | undefined): object {
 }
 
 function streamResponse(item: Described | undefined, declared: JsonSchema[]): object {
-  const schema = eventOf(item, [...declared, ...BUILT_IN_CODES.map(refTo)]);
+  const schema = eventOf(item, [...declared, ...[...BUILT_IN_STATUSES.keys()].map(refTo)]);
   return { description: STREAM_DESCRIPTION, content: { "text/event-stream": { schema } } };
 }
 
 export function operationOf(
   command: DescribedCommand,
   components: Components,
-  statusOfCode: (code: string) => number,
+  statuses: ReadonlyMap<string, number>,
 ): object {
   const { name, description, stream } = command;
   const embed = (part: string, described: Described | null | undefined): Described | undefined =>
@@ -40,7 +40,7 @@ export function operationOf(
   const result = embed("result", command.result);
   const declared = Object.entries(command.errors).map(([code, data]) => ({
     code,
-    status: statusOfCode(code),
+    status: statusOfCode(code, statuses),
     schema: errorOf(code, embed(code, data)),
   }));
 
@@ -53,7 +53,8 @@ export function operationOf(
         )
       : { description: "Success", content: jsonContent(successOf(result)) },
   };
-  for (const { status } of builtIn) responses[status] = { $ref: `#/components/responses/${status}` };
+  for (const { status } of builtIn)
+    responses[status] = { $ref: `#/components/responses/${status}` };
   for (const { status } of declared)
     responses[status] = failureResponse([...declared, ...builtIn], status);
 

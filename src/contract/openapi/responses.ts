@@ -1,7 +1,6 @@
 import { PLAIN } from "../../wire/format.js";
-import { statusOf, WRONG_MEDIA_TYPE } from "../../wire/status.js";
+import { BUILT_IN_STATUSES, WRONG_MEDIA_TYPE } from "../../wire/status.js";
 import type { JsonSchema } from "../json-schema/walk.js";
-import { BUILT_IN_CODES } from "./built-in-errors.js";
 import { refTo } from "./components.js";
 import { failureOf } from "./envelopes.js";
 
@@ -12,15 +11,8 @@ export interface Failure {
 }
 
 export function builtInFailures(): Failure[] {
-  const failures = BUILT_IN_CODES.map((code) => ({
-    code,
-    status: statusOf({ ok: false, error: { code, message: "" } }),
-    schema: refTo(code),
-  }));
-  return [
-    ...failures,
-    { code: "BAD_REQUEST", status: WRONG_MEDIA_TYPE, schema: refTo("BAD_REQUEST") },
-  ];
+  const pairs = [...BUILT_IN_STATUSES, ["BAD_REQUEST", WRONG_MEDIA_TYPE] as const];
+  return pairs.map(([code, status]) => ({ code, status, schema: refTo(code) }));
 }
 
 export function jsonContent(schema: JsonSchema): object {

@@ -1,5 +1,6 @@
 import { check } from "../../errors/raise.js";
 import { splitName } from "../../support/names.js";
+import { type DeclaredStatuses, readStatuses } from "../../wire/status.js";
 import { type DescribeOptions, describeChosen } from "../describe-commands.js";
 import type { JsonSchema } from "../json-schema/walk.js";
 import { builtInErrors } from "./built-in-errors.js";
@@ -17,7 +18,7 @@ export interface OpenApiOptions<Contract> extends DescribeOptions<Contract> {
   /** Where the HTTP handler is mounted. */
   readonly servers?: readonly Server[] | undefined;
   /** The HTTP handler's own `status` option. */
-  readonly status?: { readonly [code: string]: number } | undefined;
+  readonly status?: DeclaredStatuses | undefined;
 }
 
 /** An OpenAPI 3.1 document, as plain JSON data. */
@@ -50,13 +51,13 @@ export function toOpenApi<Contract extends object>(
   check(hasInfo, "toOpenApi", "needs info, with a title and a version as text");
   const hasUrls = Array.isArray(servers) && servers.every((each) => typeof each?.url === "string");
   check(servers === undefined || hasUrls, "toOpenApi", "needs servers to be a list of { url }");
-  const statuses = new Map(Object.entries(status ?? {}));
+  const statuses = readStatuses("toOpenApi", status);
 
   const commands = describeChosen("toOpenApi", contract, options);
   const components = createComponents(builtInErrors());
   const paths = commands.map((command) => [
     `/${encodeURIComponent(command.name)}`,
-    { post: operationOf(command, components, (code) => statuses.get(code) ?? 422) },
+    { post: operationOf(command, components, statuses) },
   ]);
   const modules = new Set(commands.map(({ name }) => splitName(name)[0]));
   const builtIn = builtInFailures();

@@ -1,0 +1,34 @@
+import { once } from "node:events";
+import { createServer } from "node:http";
+import Ajv from "ajv/dist/2020.js";
+import addFormats from "ajv-formats";
+import { createNodeHandler } from "busmap/node";
+
+const createAjv = (options) => addFormats(new Ajv({ allowUnionTypes: true, ...options }));
+
+/** Whether a schema that stands alone takes a value. An unknown keyword is an error. */
+export const fits = (schema, value) => createAjv({ strictTuples: false }).validate(schema, value);
+
+/** Gives the faults of a value against the schema that a document has for a response. */
+export function responseChecker(document) {
+  const ajv = createAjv({ strict: false }).addSchema(document, "document");
+  return (name, status, type, value) => {
+    const response = document.paths[`/${name}`].post.responses[status];
+    if (!response) return [`${name} has no response ${status}`];
+    const place = response.$ref ?? `#/paths/~1${name}/post/responses/${status}`;
+    const validate = ajv.getSchema(`document${place}/content/${type.replace("/", "~1")}/schema`);
+    return validate(value) ? [] : validate.errors;
+  };
+}
+
+export async function listen(gateway, options) {
+  const server = createServer(createNodeHandler(gateway, options)).listen(0, "127.0.0.1");
+  await once(server, "listening");
+  return {
+    url: `http://127.0.0.1:${server.address().port}`,
+    async close() {
+      server.closeAllConnections();
+      await once(server.close(), "close");
+    },
+  };
+}
