@@ -4,7 +4,9 @@ import { validate } from "busmap/middleware";
 import * as v from "valibot";
 import { describe, expect, it, vi } from "vitest";
 import { z } from "zod";
-import { thrownBy } from "../support.js";
+import { z as zodMini } from "zod/mini";
+import { z as zod3 } from "zod/v3";
+import { thrownBy, tick } from "../support.js";
 
 describe.each([
   ["zod", z.object({ tags: z.array(z.string().trim()) })],
@@ -37,6 +39,15 @@ describe.each([
     expect(handler).not.toHaveBeenCalled();
   });
 
+  it("lists 100 issues, and counts the rest", async () => {
+    const { error } = await busWith({ payload: schema }).bus.trySend("a.b", {
+      tags: Array(500).fill(1),
+    });
+    expect(error.data.issues).toHaveLength(100);
+    expect(error.data.more).toBe(400);
+    expect(error.message).toContain("400 more");
+  });
+
   it("refuses a result", async () => {
     const { error } = await busWith({ result: schema }).bus.trySend("a.b", { tags: ["x", 1] });
     expect(error).toMatchObject({ code: "INVALID_RESULT", data: { issues } });
@@ -49,3 +60,41 @@ it.each([undefined, {}, { payload: {} }, z.string()])(
     expect(thrownBy(() => validate(schemas)).code).toBe("INVALID_ARGUMENT");
   },
 );
+
+it("cuts a long key short, rather than repeat it in every issue", async () => {
+  const bus = createBus();
+  bus.use(validate({ payload: type({ "[string]": "string[]" }) }));
+  bus.handle("a.b", () => {});
+  const { error } = await bus.trySend("a.b", { ["k".repeat(50_000)]: Array(100).fill(1) });
+  expect(error.data.issues[99].path).toEqual([`${"k".repeat(200)}…`, 99]);
+  expect(JSON.stringify([error.message, error.data]).length).toBeLessThan(150_000);
+});
+
+// vitest fails the run on an unhandled rejection, which would end a real process.
+it.each([
+  ["zod refine", (check) => z.object({ a: z.string().refine(check) })],
+  ["zod transform", (check) => z.object({ a: z.string().transform(check) })],
+  [
+    "zod/mini refine",
+    (check) => zodMini.object({ a: zodMini.string().check(zodMini.refine(check)) }),
+  ],
+  ["zod 3 refine", (check) => zod3.object({ a: zod3.string().refine(check) })],
+  ["valibot check", (check) => v.objectAsync({ a: v.pipeAsync(v.string(), v.checkAsync(check)) })],
+])("a %s that rejects runs once, and fails the call", async (_, schemaWith) => {
+  const down = new Error("database");
+  let runs = 0;
+  const bus = createBus();
+  bus.use(
+    validate({
+      payload: schemaWith(async () => {
+        runs++;
+        throw down;
+      }),
+    }),
+  );
+  bus.handle("a.b", () => {});
+  const { error } = await bus.trySend("a.b", { a: "x" });
+  await tick();
+  expect(error).toMatchObject({ code: "HANDLER_FAILED", cause: down });
+  expect(runs).toBe(1);
+});
