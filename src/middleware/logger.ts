@@ -1,24 +1,9 @@
 import { check, toBusError } from "../errors/raise.js";
 import { report } from "../errors/report.js";
 import type { AnyMiddleware } from "../types/middleware.js";
+import { type LogRecord, type LogSink, writerFor } from "./log-sinks.js";
 
-/** What `logger` writes for one call. */
-export interface LogRecord {
-  readonly name: string;
-  /** In milliseconds. */
-  readonly duration: number;
-  /** `"ok"`, or the code that `trySend` would give. */
-  readonly outcome: string;
-  /** What the handler threw, for `HANDLER_FAILED`. pino serialises errors under this key. */
-  readonly err?: unknown;
-  readonly payload?: unknown;
-}
-
-/** Where `logger` writes; `console` and a pino logger both fit. */
-export interface LogSink {
-  readonly info: (record: LogRecord, message: string) => void;
-  readonly error: (record: LogRecord, message: string) => void;
-}
+export type { LogRecord, LogSink };
 
 /** The second argument of `logger`. */
 export interface LoggerOptions {
@@ -38,10 +23,11 @@ export interface LoggerOptions {
 export function logger(sink: LogSink, { payload }: LoggerOptions = {}): AnyMiddleware {
   const fits = typeof sink?.info === "function" && typeof sink.error === "function";
   check(fits, "logger", "needs a sink with info and error methods, such as console");
+  const toSink = writerFor(sink);
 
   return async (call, next) => {
     const started = performance.now();
-    const write = (outcome: string, extra?: object): void => {
+    const write = async (outcome: string, extra?: object): Promise<void> => {
       const duration = Math.round((performance.now() - started) * 1000) / 1000;
       const record = {
         name: call.name,
@@ -51,8 +37,8 @@ export function logger(sink: LogSink, { payload }: LoggerOptions = {}): AnyMiddl
         ...(payload && { payload: call.payload }),
       };
       try {
-        if (outcome === "ok") sink.info(record, "command succeeded");
-        else sink.error(record, "command failed");
+        if (outcome === "ok") await toSink("info", record, "command succeeded");
+        else await toSink("error", record, "command failed");
       } catch (error) {
         // The command has run; a broken sink must not change what its caller is told.
         report(undefined, error, call.name);

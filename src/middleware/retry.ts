@@ -1,4 +1,4 @@
-import { isBusError } from "../errors/bus-error.js";
+import { type BusError, isBusError } from "../errors/bus-error.js";
 import { untilAborted } from "../support/abort.js";
 import { backoff } from "../support/backoff.js";
 import { checkCount, checkMilliseconds, checkOptionalFunction } from "../support/options.js";
@@ -14,14 +14,24 @@ export interface RetryOptions {
   /** The longest wait in milliseconds; 30,000 by default, or `delay` if that is more. */
   readonly maxDelay?: number | undefined;
   /** Which failures to retry. By default: plain errors, `HANDLER_FAILED`, `TIMEOUT`, `UNAVAILABLE`. */
-  readonly when?: ((error: unknown, call: CallInfo) => boolean) | undefined;
+  readonly when?: ((error: unknown, call: CallInfo) => boolean | PromiseLike<boolean>) | undefined;
 }
 
 const TRANSIENT_CODES = ["HANDLER_FAILED", "TIMEOUT", "UNAVAILABLE"];
 
+/** Request Timeout and Too Many Requests. */
+const TRANSIENT_REFUSALS = [408, 429];
+
+/** A proxy's redirect or 4xx. A browser hides a redirect behind the status 0. */
+function isLastingRefusal(error: BusError): boolean {
+  const status = (error.data as { status?: unknown } | undefined)?.status;
+  if (error.code !== "UNAVAILABLE" || typeof status !== "number") return false;
+  return status === 0 || (status >= 300 && status < 500 && !TRANSIENT_REFUSALS.includes(status));
+}
+
 /** Whether another attempt might go differently. Declared errors and bad input would only repeat. */
 function isTransient(error: unknown): boolean {
-  return !isBusError(error) || TRANSIENT_CODES.includes(error.code);
+  return !isBusError(error) || (TRANSIENT_CODES.includes(error.code) && !isLastingRefusal(error));
 }
 
 function sleep(ms: number, signal: AbortSignal | undefined): Promise<void> {
@@ -34,7 +44,8 @@ function sleep(ms: number, signal: AbortSignal | undefined): Promise<void> {
 }
 
 /**
- * Tries a failed call again, with exponential backoff and jitter. An abort ends it.
+ * Tries a failed call again, with exponential backoff and jitter. It waits at least an error's
+ * `data.retryAfter`, and an abort ends it.
  *
  * @example
  * ```ts
@@ -58,9 +69,9 @@ export function retry({
       try {
         return await next();
       } catch (error) {
-        if (attempt === attempts || call.signal?.aborted || !when(error, call)) throw error;
+        if (attempt === attempts || call.signal?.aborted || !(await when(error, call))) throw error;
+        await sleep(backoff(attempt, delay, maxDelay, error), call.signal);
       }
-      await sleep(backoff(attempt, delay, maxDelay), call.signal);
     }
   };
 }

@@ -1,10 +1,11 @@
 import { errorAbout } from "../errors/raise.js";
-import { onAbort } from "../support/abort.js";
 import { checkMilliseconds } from "../support/options.js";
 import type { AnyMiddleware } from "../types/middleware.js";
+import { runLinked } from "./linked-signal.js";
 
 /**
- * Rejects with `TIMEOUT` after `ms` milliseconds, and aborts the handler's signal.
+ * Rejects with `TIMEOUT` after `ms` milliseconds, and aborts the handler's signal. A stream has
+ * that long to open, and no limit after.
  *
  * @example
  * ```ts
@@ -19,12 +20,10 @@ export function timeout(ms: number): AnyMiddleware {
     const controller = new AbortController();
     const problem = `took over ${ms} ms. Raise the timeout, or try again`;
     const timer = setTimeout(() => controller.abort(errorAbout("TIMEOUT", name, problem)), ms);
-    const stopWatching = signal && onAbort(signal, () => controller.abort(signal.reason));
     try {
-      return await next({ signal: controller.signal });
+      return await runLinked(signal, controller, next);
     } finally {
       clearTimeout(timer);
-      stopWatching?.();
     }
   };
 }

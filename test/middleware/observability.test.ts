@@ -11,6 +11,7 @@ import { createBus } from "busmap";
 import { logger, trace } from "busmap/middleware";
 import pino from "pino";
 import { describe, expect, it, vi } from "vitest";
+import winston from "winston";
 import { throwing, tick } from "../support.js";
 
 function busWith(middleware) {
@@ -51,6 +52,37 @@ describe("logger", () => {
     expect(lines.join("")).not.toContain("secret");
   });
 
+  it.each([
+    ["its own", (stream) => pino({ name: "app" }, stream)],
+    ["a child's", (stream) => pino(stream).child({ name: "app" })],
+  ])("leaves pino %s name", async (_, create) => {
+    const { lines, stream } = capture();
+    await busWith(logger(create(stream))).send("a.fine");
+    expect(lines[0].match(/"name":/g)).toHaveLength(1);
+    expect(JSON.parse(lines[0])).toMatchObject({ name: "app", command: "a.fine", outcome: "ok" });
+  });
+
+  it.each([
+    ["logger", (root) => root],
+    ["child", (root) => root.child({ part: "bus" })],
+  ])("writes a message and the error to a winston %s", async (_, choose) => {
+    const { lines, stream } = capture();
+    const root = winston.createLogger({ transports: [new winston.transports.Stream({ stream })] });
+    const bus = busWith(logger(choose(root)));
+    bus.handle("a.caused", throwing(new TypeError("outer", { cause: new Error("inner") })));
+    for (const name of ["a.fine", "a.caused"]) await bus.trySend(name);
+    await vi.waitFor(() => expect(lines).toHaveLength(2));
+    const stack = expect.stringContaining("observability.test");
+    expect(lines.map((line) => JSON.parse(line))).toMatchObject([
+      { level: "info", message: "command succeeded", name: "a.fine", outcome: "ok" },
+      {
+        level: "error",
+        message: "command failed",
+        err: { name: "TypeError", message: "outer", stack, cause: { message: "inner" } },
+      },
+    ]);
+  });
+
   it("writes the payload when asked, and names as text, to a console", async () => {
     const { lines, stream } = capture();
     await busWith(logger(new Console(stream), { payload: true })).trySend("a.%s\nforged", "asked");
@@ -59,14 +91,16 @@ describe("logger", () => {
     expect(lines[0]).toContain("payload: 'asked'");
   });
 
-  it("reports a broken sink, and keeps the result", async () => {
-    const logged = vi.spyOn(console, "error").mockImplementation(() => {});
-    expect(await busWith(logger({ info: throwing("sink"), error() {} })).send("a.fine")).toBe(
-      "done",
-    );
-    expect(logged).toHaveBeenCalledWith("sink", { name: "a.fine" });
-    logged.mockRestore();
-  });
+  it.each([throwing("sink"), () => Promise.reject("sink")])(
+    "reports the broken sink %#, and keeps the result",
+    async (info) => {
+      const logged = vi.spyOn(console, "error").mockImplementation(() => {});
+      expect(await busWith(logger({ info, error() {} })).send("a.fine")).toBe("done");
+      await tick();
+      expect(logged).toHaveBeenCalledWith("sink", { name: "a.fine" });
+      logged.mockRestore();
+    },
+  );
 });
 
 describe("trace", () => {
