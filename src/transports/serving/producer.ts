@@ -1,5 +1,6 @@
 import { BusError } from "../../errors/bus-error.js";
 import { openSource, type Source } from "../../support/streams.js";
+import { unsentResult } from "../../wire/obstacle.js";
 import { type Refuse, type Reply, type ReplyError, replyWith } from "../../wire/reply.js";
 import type { Aborter } from "./cancellation.js";
 import { createPacer } from "./pacer.js";
@@ -75,7 +76,7 @@ export function createProducer(
     try {
       return to.item(value);
     } catch (error) {
-      const refusal = refuse(error, name);
+      const refusal = unsentResult({ refuse }, name, error);
       return void (refusal.ok || stop(refusal.error));
     }
   };

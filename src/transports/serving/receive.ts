@@ -2,6 +2,7 @@ import type { DispatchOptions, Gateway } from "../../gateway/types.js";
 import type { ContextPatch } from "../../types/send-args.js";
 import type { Awaitable } from "../../types/support.js";
 import type { Reply } from "../../wire/reply.js";
+import type { Cancellation } from "./cancellation.js";
 
 /** What a server's `context` option gives. */
 export type GivenContext<Context> = Awaitable<ContextPatch<Context> | void>;
@@ -14,17 +15,23 @@ export interface Incoming<Context> {
   readonly payload: () => Awaitable<unknown>;
   readonly signal?: AbortSignal | undefined;
   readonly waitForHandler?: boolean | undefined;
+  /** Stands for both `signal` and `waitForHandler`. */
+  readonly cancellation?: Cancellation | undefined;
 }
 
 /** Takes a request through the gateway. It rejects with what `context` or `payload` threw. */
 export async function dispatchIncoming<Context>(
   gateway: Gateway<Context>,
-  { name, context, payload, signal, waitForHandler }: Incoming<Context>,
+  { name, context, payload, signal, waitForHandler, cancellation }: Incoming<Context>,
 ): Promise<Reply> {
   // Continues on a promise of its own, where `AsyncLocalStorage.enterWith` reaches no other call.
   await undefined;
   const patch = context && (await context());
-  const options = { context: patch, signal, waitForHandler } as DispatchOptions<Context>;
+  const options = {
+    context: patch,
+    signal: signal ?? cancellation?.signal,
+    waitForHandler: waitForHandler ?? Boolean(cancellation),
+  } as DispatchOptions<Context>;
   return gateway.dispatch({ name, payload: await payload() }, options);
 }
 
