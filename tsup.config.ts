@@ -15,6 +15,8 @@ export default defineConfig({
   // Entry points share one copy of the core, in both formats.
   splitting: true,
   treeshake: { moduleSideEffects: false },
+  // Inlines named constants, which a user's bundler cannot do once they are `var`s.
+  minifySyntax: true,
   noExternal: builtIn,
   async onSuccess() {
     for (const name of builtIn)

@@ -1,3 +1,4 @@
+import { synchronous } from "../support/promises.js";
 import type { Entry } from "./registry.js";
 import type { RunningCall, Step } from "./runtime.js";
 
@@ -9,7 +10,7 @@ export interface CommandEntry extends Entry {
 }
 
 export function accepts({ when }: CommandEntry, call: RunningCall): unknown {
-  return !when || when(call.payload, call);
+  return !when || synchronous(when(call.payload, call), call.name);
 }
 
 /** The step that runs the first of the sorted handlers to accept a call, or else `refuse`. */

@@ -1,15 +1,17 @@
+import type { OnError } from "../errors/report.js";
 import type { Bus, CreateArgs } from "../types/bus.js";
 import type { None } from "../types/support.js";
 import type { CommandMap, EventMap } from "../types/valid-map.js";
-import { createEvents, type Events as EventMethods } from "./events.js";
+import { createEvents, type Events as EventTable } from "./events.js";
 import { createRegistration, type Registration } from "./registration.js";
 import { createRoutes, type Routes } from "./routes.js";
-import { INTERNALS } from "./runtime.js";
+import { type Emitting, INTERNALS } from "./runtime.js";
 import { createSending, type Sending } from "./sending.js";
 
 /** A bus without its map, as the runtime builds it. */
 export interface UntypedBus
-  extends EventMethods,
+  extends Emitting,
+    Pick<EventTable, "on" | "once" | "filter">,
     Registration,
     Sending,
     Pick<Routes, "has" | "list"> {
@@ -31,10 +33,15 @@ export function createBus<
   Events extends EventMap<Events> = None,
   Context extends object = None,
 >(...[options]: CreateArgs<Commands, Events, Context>): Bus<Commands, Events, Context> {
-  const events = createEvents(options?.onError);
-  const routes = createRoutes(options?.context, events);
+  const context = options?.context ?? {};
+  const events = createEvents(context, options?.onError as OnError | undefined);
+  const routes = createRoutes(context, events);
   const bus: UntypedBus = {
-    ...events,
+    on: events.on,
+    once: events.once,
+    filter: events.filter,
+    emit: (name, payload) => events.emit(name, payload),
+    publish: (name, payload) => events.publish(name, payload),
     ...createRegistration(routes.registry),
     ...createSending(routes),
     has: routes.has,

@@ -1,22 +1,32 @@
 import { type OnError, report } from "../errors/report.js";
 import { onAbort, untilAborted } from "../support/abort.js";
 import { checkName, checkPattern } from "../support/names.js";
+import { isThenable, synchronous } from "../support/promises.js";
 import type { ListenOptions } from "../types/subscriber.js";
 import type { Remove } from "../types/support.js";
 import { rejectWithAll } from "./aggregate.js";
 import { createRegistry, type Entry, toRemove } from "./registry.js";
-import type { Emitting } from "./runtime.js";
+import type { Origin } from "./runtime.js";
 
-type Listen = (payload: unknown, name: string) => unknown;
+type Listen = (payload: unknown, name: string, origin?: Origin) => unknown;
 
 interface EventEntry extends Entry {
   run: Listen;
+  /** Only a reaction is told its origin: a listener may have a third parameter of its own. */
+  readonly reacts: boolean | undefined;
 }
 
-export interface Events extends Emitting {
-  on(pattern: string, listener: Listen, options?: ListenOptions): Remove;
+type Failed = [name: string, payload: unknown, origin?: Origin | undefined, entry?: EventEntry];
+
+export interface Events {
+  on(pattern: string, listener: Listen, options?: ListenOptions, reacts?: boolean): Remove;
   once(name: string, options?: ListenOptions): Promise<unknown>;
   filter(pattern: string, approves: Listen): Remove;
+  /** Collects what listeners return and throw in `results`; without it, reports their failures. */
+  emit(name: string, payload: unknown, origin?: Origin, results?: unknown[]): void;
+  publish(name: string, payload: unknown, origin?: Origin): Promise<void>;
+  /** Tells the bus's `onError` that a listener failed. */
+  fail(error: unknown, ...failed: Failed): void;
 }
 
 const FILTER = 0;
@@ -25,29 +35,40 @@ const LISTENER = 1;
 /** What a filter's entry gives to end a delivery. */
 const REFUSED = {};
 
-export function createEvents(onError: OnError | undefined): Events {
+export function createEvents(context: object, onError: OnError | undefined): Events {
   const { add, lookup } = createRegistry((entries: EventEntry[]) => entries);
 
-  // Not written inline: a closure in `deliver` would cost every emit an allocation.
-  const reportLater = (pending: PromiseLike<unknown>, name: string): unknown =>
-    pending.then(undefined, (error) => report(onError, error, name));
+  const fail: Events["fail"] = (error, name, payload, origin, entry) => {
+    const about = { name, payload, context: origin?.context ?? context };
+    // Inherited for a plain listener, so that an `onError` which logs it all prints no personal data.
+    report(
+      onError,
+      error,
+      name,
+      onError && entry?.reacts ? about : ({ name, __proto__: about } as { name: string }),
+    );
+  };
 
-  /** Collects what listeners return and throw in `results`; without it, reports their failures. */
-  const deliver = (name: string, payload: unknown, results?: unknown[]): void => {
+  // Not written inline: a closure in `emit` would cost every event an allocation.
+  const failLater = (pending: PromiseLike<unknown>, ...failed: Failed): unknown =>
+    pending.then(undefined, (error) => fail(error, ...failed));
+
+  const emit: Events["emit"] = (name, payload, origin, results) => {
     const entries = lookup(name);
     for (let index = 0; index < entries.length; index++) {
-      const { run } = entries[index] as EventEntry;
+      const entry = entries[index] as EventEntry;
+      const { run } = entry;
       try {
-        const result = run(payload, name) as PromiseLike<unknown> | undefined;
+        const result = origin && entry.reacts ? run(payload, name, origin) : run(payload, name);
         if (result === undefined) continue;
         if (result === REFUSED) return;
         if (results) results.push(result);
-        else if (typeof result?.then === "function") reportLater(result, name);
+        else if (isThenable(result)) failLater(result, name, payload, origin, entry);
       } catch (error) {
         if (results) results.push(Promise.reject(error));
-        else report(onError, error, name);
+        else fail(error, name, payload, origin, entry);
         // A filter that throws has not approved.
-        if (entries[index]?.rank === FILTER) return;
+        if (entry.rank === FILTER) return;
       }
     }
   };
@@ -57,31 +78,32 @@ export function createEvents(onError: OnError | undefined): Events {
     pattern: string,
     run: Listen,
     { signal, once, priority }: ListenOptions = {},
+    reacts?: boolean,
   ): Remove => {
-    const entry = { pattern: checkPattern(pattern), run, rank, priority };
+    const entry = { pattern: checkPattern(pattern), run, rank, priority, reacts };
     const unregister = add([entry]);
-    if (rank === FILTER) entry.run = (payload, name) => (run(payload, name) ? undefined : REFUSED);
+    if (rank === FILTER)
+      entry.run = (payload, name) => (synchronous(run(payload, name), name) ? undefined : REFUSED);
     if (once) {
-      entry.run = (payload, name) => {
+      entry.run = (...delivery) => {
         remove();
-        return run(payload, name);
+        return run(...delivery);
       };
     }
-    const unsubscribe = (): void => {
+    let stopWatching: (() => void) | undefined;
+    const remove = (): void => {
       unregister();
       // A delivery in progress still holds the entry.
       entry.run = () => {};
-    };
-    const stopWatching = signal && onAbort(signal, unsubscribe);
-    const remove = (): void => {
-      unsubscribe();
       stopWatching?.();
     };
+    if (signal) stopWatching = onAbort(signal, remove);
     return toRemove(remove);
   };
 
   return {
-    on: (pattern, listener, options) => subscribe(LISTENER, pattern, listener, options),
+    on: (pattern, listener, options, reacts) =>
+      subscribe(LISTENER, pattern, listener, options, reacts),
     filter: (pattern, approves) => subscribe(FILTER, pattern, approves),
     once: async (name, { signal } = {}) =>
       untilAborted(
@@ -91,10 +113,11 @@ export function createEvents(onError: OnError | undefined): Events {
             subscribe(LISTENER, checkName(name), resolve, { signal, once: true }),
           ),
       ),
-    emit: (name, payload) => deliver(name, payload),
-    async publish(name, payload) {
+    emit,
+    fail,
+    async publish(name, payload, origin) {
       const results: unknown[] = [];
-      deliver(name, payload, results);
+      emit(name, payload, origin, results);
       try {
         await (results.length > 1 ? Promise.all(results) : results[0]);
       } catch {

@@ -1,4 +1,5 @@
 import { check, errorAbout } from "../errors/raise.js";
+import { forEachMember, isPlain } from "../support/objects.js";
 import type { RunningCall, Step } from "./runtime.js";
 
 interface Discovered {
@@ -9,8 +10,6 @@ interface Discovered {
 
 type Members = Record<string | symbol, unknown>;
 
-const { getPrototypeOf } = Object;
-
 /** The functions of a plain object, an instance or an imported file, bound to it. */
 export function discover(module: string, implementation: unknown): Discovered {
   const isObject = implementation && typeof implementation === "object";
@@ -18,29 +17,17 @@ export function discover(module: string, implementation: unknown): Discovered {
   const members = implementation as Members;
   const isFile = members[Symbol.toStringTag] === "Module" || "__esModule" in members;
 
-  // The root of the chain is some realm's Object.prototype, which holds no commands.
-  const layers: object[] = [members];
-  for (
-    let layer = getPrototypeOf(members);
-    layer && getPrototypeOf(layer);
-    layer = getPrototypeOf(layer)
-  ) {
-    layers.unshift(layer);
-  }
-
-  const named = !isFile && layers.length === 1;
+  const named = !isFile && isPlain(members);
   const handlers = new Map<string, unknown>();
-  for (const layer of layers) {
-    for (const [key, property] of Object.entries(Object.getOwnPropertyDescriptors(layer))) {
-      // Bundlers expose a file's exports through getters; no other getter is run.
-      const value = isFile ? members[key] : property.value;
-      if (typeof value === "function" && value.prototype !== layer)
-        handlers.set(key, value.bind(members));
-      // A plain object's other values are kept, for the registry to refuse.
-      else if (named && !property.get) handlers.set(key, value);
-      else handlers.delete(key);
-    }
-  }
+  forEachMember(members, (key, property, layer) => {
+    // Bundlers expose a file's exports through getters; no other getter is run.
+    const value = isFile ? members[key] : property.value;
+    if (typeof value === "function" && value.prototype !== layer)
+      handlers.set(key, value.bind(members));
+    // A plain object's other values are kept, for the registry to refuse.
+    else if (named && !property.get) handlers.set(key, value);
+    else handlers.delete(key);
+  });
   return { handlers, named };
 }
 
@@ -49,7 +36,7 @@ export function lazily(module: string, load: () => unknown): Step {
   let loading: Promise<Discovered> | undefined;
   return async (payload: unknown, call: RunningCall) => {
     loading ??= Promise.resolve()
-      .then(() => load())
+      .then(load)
       .then((loaded) => discover(module, loaded))
       .catch((error) => {
         loading = undefined;

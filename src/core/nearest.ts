@@ -1,28 +1,19 @@
 /** Bounds the work that a very long unknown name can cause. */
 const COMPARED_LENGTH = 100;
 
-function editDistance(from: string, to: string): number {
-  const row: number[] = [];
-  let distance = 0;
-  for (let line = 0; line < from.length; line++) {
-    let diagonal = line;
-    distance = line + 1;
-    for (let column = 0; column < to.length; column++) {
-      const above = row[column] ?? column + 1;
-      const substitution = from[line] === to[column] ? 0 : 1;
-      distance = Math.min(above + 1, distance + 1, diagonal + substitution);
-      row[column] = distance;
-      diagonal = above;
-    }
-  }
-  return distance;
+/** The pairs of letters that the candidate lacks, and the difference in length. */
+function distanceOf(name: string, candidate: string): number {
+  const lacking = [...name].filter((_, at) => !candidate.includes(name.slice(at, at + 2)));
+  return lacking.length + Math.abs(name.length - candidate.length);
 }
 
 export function nearest(name: string, candidates: readonly string[]): string | undefined {
+  const compared = name.slice(0, COMPARED_LENGTH);
   let best: string | undefined;
-  let least = Infinity;
+  // A name that is over half wrong is no typo.
+  let least = compared.length / 2 + 1;
   for (const candidate of candidates) {
-    const distance = editDistance(name.slice(0, COMPARED_LENGTH), candidate);
+    const distance = distanceOf(compared, candidate);
     if (distance < least) [best, least] = [candidate, distance];
   }
   return best;

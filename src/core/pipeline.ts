@@ -1,7 +1,18 @@
 import { toBusError } from "../errors/raise.js";
 import { untilAborted } from "../support/abort.js";
 import type { CommandEntry } from "./choose.js";
-import type { Around, Emitting, Options, RunningCall, Step, Target } from "./runtime.js";
+import { mergeContext } from "./context.js";
+import type { Events } from "./events.js";
+import type {
+  Around,
+  Diversion,
+  Options,
+  Origin,
+  Run,
+  RunningCall,
+  Step,
+  Target,
+} from "./runtime.js";
 
 /** All that a call of one name needs, worked out once. */
 export interface Route extends Target {
@@ -14,32 +25,34 @@ export interface Route extends Target {
 }
 
 /** The bus as a call sees it. Its own `context` is what top-level calls inherit. */
-export interface Host extends Options, Emitting {
+export interface Host extends Origin {
+  readonly events: Events;
   readonly lookup: (name: string) => Route;
 }
 
 export type Select = (route: Route) => Step;
 
 export function createCall(
-  route: Route,
+  host: Host,
+  target: Target,
   payload: unknown,
-  parent: Options,
+  parent: Origin,
   options?: Options,
+  diversion = parent.diversion,
 ): RunningCall {
-  const { host } = route;
   const call: RunningCall = {
-    name: route.name,
-    module: route.module,
-    command: route.command,
-    fail: route.fail,
+    name: target.name,
+    module: target.module,
+    command: target.command,
+    fail: target.fail,
     payload,
-    // Always a copy, so that a handler that writes to it cannot reach another call.
-    context: { ...parent.context, ...options?.context },
+    context: mergeContext(parent.context, options?.context),
     signal: options?.signal ?? parent.signal,
     send: (name, payload, options) => dispatch(host, call, name, payload, options),
     trySend: (name, payload, options) => attempt(host, call, name, payload, options),
-    emit: host.emit,
-    publish: host.publish,
+    emit: diversion ?? ((name, payload) => host.events.emit(name, payload, call)),
+    publish: (name, payload) => host.events.publish(name, payload, call),
+    diversion,
   };
   return call;
 }
@@ -59,33 +72,41 @@ export function race(step: Step, call: RunningCall): Promise<unknown> {
   return call.signal ? untilAborted(call.signal, () => start(step, call)) : start(step, call);
 }
 
-export function withMiddleware(route: Route, handler: Step): Step {
-  return route.middleware.reduceRight(
-    (inner: Step, { run }): Step =>
-      (payload, call) =>
-        (run as Around)(call, (changes) => {
-          if (!changes) return start(inner, call);
-          const changed = "payload" in changes ? changes.payload : payload;
-          return (changes.signal ? race : start)(inner, createCall(route, changed, call, changes));
-        }),
-    handler,
-  );
+/** Runs the step of a new call, under its diversion's watch if that follows attempts. */
+function enter(run: Run, step: Step, call: RunningCall): Promise<unknown> {
+  return (call.diversion?.nest ?? run)(step, call, run);
+}
+
+/** The step that runs one middleware around `inner`. */
+export function wrap(host: Host, middleware: Around, inner: Step): Step {
+  return (payload, call) =>
+    // Under a diversion, each `next` is an attempt, and so a call of its own.
+    middleware(call, (changes = call.diversion && {}) => {
+      if (!changes) return start(inner, call);
+      const changed = "payload" in changes ? changes.payload : payload;
+      const innerCall = createCall(host, call, changed, call, changes, changes.emit);
+      return enter(changes.signal ? race : start, inner, innerCall);
+    });
+}
+
+export function withMiddleware({ host, middleware }: Route, handler: Step): Step {
+  return middleware.reduceRight((inner, { run }) => wrap(host, run as Around, inner), handler);
 }
 
 /** Sends a command. `select` replaces the route's usual step, and `run` the race with its signal. */
 export function dispatch(
   host: Host,
-  parent: Options,
+  parent: Origin,
   name: string,
   payload: unknown,
   options?: Options,
   select?: Select,
-  run = race,
+  run: Run = race,
 ): Promise<unknown> {
   try {
     const route = host.lookup(name);
     const step = select ? select(route) : route.run;
-    return run(step, createCall(route, payload, parent, options));
+    return enter(run, step, createCall(host, route, payload, parent, options));
   } catch (error) {
     return Promise.reject(error);
   }
@@ -94,7 +115,7 @@ export function dispatch(
 /** Sends a command, and gives its outcome. */
 export function attempt(
   host: Host,
-  parent: Options,
+  parent: Origin,
   name: string,
   payload: unknown,
   options?: Options,

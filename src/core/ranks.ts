@@ -10,7 +10,7 @@ export const MODULE_FALLBACK = 4;
 export const LAST_FALLBACK = 5;
 export const MIDDLEWARE = 6;
 
-export function rankOf(options: RegistrationOptions = {}): number {
+export function rankOf(options: RegistrationOptions): number {
   if (options.when || options.shared) return CONDITIONAL;
   if (options.override) return OVERRIDE;
   return options.default ? DEFAULT : PLAIN;
@@ -22,13 +22,10 @@ export function areRivals(rank: number, other: number): boolean {
 }
 
 export function canStack(rank: number): boolean {
-  return rank === CONDITIONAL || rank === OVERRIDE;
+  return rank < PLAIN;
 }
 
-export function isMiddleware({ rank }: Entry): boolean {
-  return rank === MIDDLEWARE;
-}
-
+/** For an entry that is not middleware. */
 export function isFallback({ rank }: Entry): boolean {
-  return rank === MODULE_FALLBACK || rank === LAST_FALLBACK;
+  return rank >= MODULE_FALLBACK;
 }

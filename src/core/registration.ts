@@ -1,10 +1,9 @@
 import { check, errorAbout } from "../errors/raise.js";
-import { checkName, checkPattern, joinName, patternsOf } from "../support/names.js";
+import { checkName, checkPattern, joinName, patternsOf, widest } from "../support/names.js";
 import type { Remove } from "../types/support.js";
 import type { CommandEntry } from "./choose.js";
 import { discover, lazily } from "./modules.js";
 import {
-  areRivals,
   canStack,
   isFallback,
   LAST_FALLBACK,
@@ -19,15 +18,16 @@ export interface Registration {
   handle(names: string | string[], handler: Step, options?: RegistrationOptions): Remove;
   module(module: string, implementation: unknown, options?: RegistrationOptions): Remove;
   fallback(module: string, handler: Step): Remove;
-  use(...args: [Around] | [string, Around]): Remove;
+  use(...args: [Around] | [string | string[], Around]): Remove;
 }
+
+// Not kept in a registration, since a bus and its scopes each have their own.
+let overrides = 0;
 
 export function createRegistration({
   add,
   byPattern,
-}: Registry<CommandEntry, unknown>): Registration {
-  let overrides = 0;
-
+}: Pick<Registry<CommandEntry, unknown>, "add" | "byPattern">): Registration {
   const toEntry = (
     pattern: string,
     run: unknown,
@@ -64,7 +64,7 @@ export function createRegistration({
     if (canStack(entry.rank)) return;
     for (const pattern of rivalPatterns(entry)) {
       for (const rival of byPattern.get(pattern) ?? []) {
-        if (areRivals(rival.rank, entry.rank)) {
+        if (rival.rank === entry.rank) {
           throw errorAbout(
             "DUPLICATE_HANDLER",
             entry.pattern,
@@ -113,8 +113,14 @@ export function createRegistration({
       ]),
 
     use(...args) {
-      const [pattern, run] = args.length > 1 ? args : ["*", args[0]];
-      return add([{ pattern: checkPattern(pattern as string), run, rank: MIDDLEWARE }]);
+      const [patterns, run] = args.length > 1 ? args : ["*", args[0]];
+      return add(
+        widest(patterns as string | string[]).map((pattern) => ({
+          pattern,
+          run,
+          rank: MIDDLEWARE,
+        })),
+      );
     },
   };
 }

@@ -18,6 +18,8 @@ type Stored<Kind> = Kind & { order: number; priority: number };
 
 export interface Registry<Kind, Compiled> {
   readonly byPattern: ReadonlyMap<string, ReadonlySet<Kind>>;
+  /** Grows whenever an entry is added or removed. */
+  revision(): number;
   /** Adds all of the entries or, when one is refused, none. */
   add(entries: readonly Kind[], admit?: (entry: Kind) => void): Remove;
   /** What `compile` makes of the entries that match a name; cached until they change. */
@@ -33,7 +35,7 @@ export function createRegistry<Kind extends Entry, Compiled>(
 ): Registry<Kind, Compiled> {
   const byPattern = new Map<string, Set<Stored<Kind>>>();
   const cache = new Map<string, Compiled>();
-  let added = 0;
+  let revision = 0;
 
   const invalidate = (pattern: string): unknown =>
     pattern.endsWith("*") ? cache.clear() : cache.delete(pattern);
@@ -41,6 +43,7 @@ export function createRegistry<Kind extends Entry, Compiled>(
   const remove = (entry: Stored<Kind>): void => {
     const siblings = byPattern.get(entry.pattern);
     if (!siblings?.delete(entry)) return;
+    revision++;
     if (!siblings.size) byPattern.delete(entry.pattern);
     invalidate(entry.pattern);
   };
@@ -57,6 +60,7 @@ export function createRegistry<Kind extends Entry, Compiled>(
 
   return {
     byPattern,
+    revision: () => revision,
     lookup: (name) => cache.get(name) ?? compileAndCache(name),
     add(entries, admit) {
       const stored = entries as Stored<Kind>[];
@@ -68,7 +72,7 @@ export function createRegistry<Kind extends Entry, Compiled>(
           entry.priority ??= 0;
           check(Number.isFinite(entry.priority), pattern, "needs a finite priority");
           admit?.(entry);
-          entry.order = ++added;
+          entry.order = ++revision;
           byPattern.set(pattern, (byPattern.get(pattern) ?? new Set()).add(entry));
           invalidate(pattern);
         }

@@ -2,11 +2,12 @@ import { errorAbout } from "../errors/raise.js";
 import { checkPattern, isName, patternsOf, splitName } from "../support/names.js";
 import type { CommandInfo } from "../types/bus.js";
 import { type CommandEntry, choose } from "./choose.js";
+import type { Events } from "./events.js";
 import { nearest } from "./nearest.js";
 import { type Host, type Route, withMiddleware } from "./pipeline.js";
-import { isFallback, isMiddleware } from "./ranks.js";
+import { isFallback, MIDDLEWARE } from "./ranks.js";
 import { createRegistry, type Registry } from "./registry.js";
-import type { Emitting, Step } from "./runtime.js";
+import type { Step } from "./runtime.js";
 
 export interface Routes {
   readonly registry: Registry<CommandEntry, Route>;
@@ -18,10 +19,10 @@ export interface Routes {
 }
 
 /** The table of commands: what is registered, and the route that each name takes. */
-export function createRoutes(context: object | undefined, { emit, publish }: Emitting): Routes {
+export function createRoutes(context: object, events: Events): Routes {
   const registry = createRegistry((entries: CommandEntry[], name): Route => {
     const [module, command] = splitName(name);
-    const handlers = entries.filter((entry) => !isMiddleware(entry));
+    const handlers = entries.filter(({ rank }) => rank !== MIDDLEWARE);
     const route: Route = {
       name,
       module,
@@ -29,14 +30,14 @@ export function createRoutes(context: object | undefined, { emit, publish }: Emi
       fail: (code, data) => errorAbout(code, name, `failed with ${code}`, { data }),
       host,
       handlers,
-      middleware: entries.filter(isMiddleware),
+      middleware: entries.slice(handlers.length),
       run: choose(handlers, refuse),
     };
     route.run = withMiddleware(route, route.run);
     return route;
   });
   const { lookup, byPattern } = registry;
-  const host: Host = { context, lookup, emit, publish };
+  const host: Host = { context, lookup, events };
 
   const has = (name: string): boolean => isName(name) && !lookup(name).handlers.every(isFallback);
 

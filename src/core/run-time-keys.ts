@@ -14,6 +14,7 @@ export function isFindable(route: Route): boolean {
 
 /** Ask at each call: a class with a private method of that name may be registered later. */
 export function stepByKey(route: Route, refuse: Step): Step {
-  if (isNamed(route)) return route.run;
-  return withMiddleware(route, choose(route.handlers.filter(isFallback), refuse));
+  return isNamed(route)
+    ? route.run
+    : withMiddleware(route, choose(route.handlers.filter(isFallback), refuse));
 }

@@ -8,8 +8,23 @@ export interface Options {
   readonly context?: object | undefined;
 }
 
-interface Changes extends Options {
+export type Emit = (name: string, payload?: unknown) => void;
+
+/** What `next({ emit })` puts in the place of `call.emit`. */
+export interface Diversion extends Emit {
+  /** Runs each inner attempt in the core's place, so that it can follow the attempt's fate. */
+  readonly nest?: (step: Step, call: RunningCall, run: Run) => Promise<unknown>;
+}
+
+/** What a call or an event inherits from: a call, or else the bus. */
+export interface Origin extends Options {
+  readonly context: object;
+  readonly diversion?: Diversion | undefined;
+}
+
+export interface Changes extends Options {
   readonly payload?: unknown;
+  readonly emit?: Diversion | undefined;
 }
 
 /** What a call is of. */
@@ -23,17 +38,20 @@ export interface Target {
 export type Send = (name: string, payload?: unknown, options?: Options) => Promise<unknown>;
 
 export interface Emitting {
-  readonly emit: (name: string, payload?: unknown) => void;
+  readonly emit: Emit;
   readonly publish: (name: string, payload?: unknown) => Promise<unknown>;
 }
 
 export interface RunningCall extends CallInfo<object>, Target, Emitting {
   readonly send: Send;
   readonly trySend: Send;
+  readonly diversion: Diversion | undefined;
 }
 
 /** A handler, or a handler with middleware around it. */
 export type Step = (payload: unknown, call: RunningCall) => unknown;
+
+export type Run = (step: Step, call: RunningCall) => Promise<unknown>;
 
 export type Around = (call: RunningCall, next: (changes?: Changes) => Promise<unknown>) => unknown;
 

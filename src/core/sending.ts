@@ -30,7 +30,7 @@ function everyAccepting(route: Route): Step {
     const results = route.handlers
       .filter((handler) => handler.rank === CONDITIONAL && accepts(handler, call))
       .map(({ run }) =>
-        start(withMiddleware(route, run as Step), createCall(route, payload, call)),
+        start(withMiddleware(route, run as Step), createCall(route.host, route, payload, call)),
       );
     return Promise.all(results).catch(() => rejectWithAll(route.name, results));
   };

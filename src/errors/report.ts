@@ -5,9 +5,10 @@ export async function report(
   onError: OnError | undefined,
   error: unknown,
   name: string,
+  about = { name },
 ): Promise<void> {
   try {
-    await (onError ?? console.error)(error, { name });
+    await (onError ?? console.error)(error, about);
   } catch (failure) {
     console.error({ name }, failure, error);
   }

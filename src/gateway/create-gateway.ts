@@ -1,5 +1,5 @@
 import { untyped } from "../core/seam.js";
-import { BusError } from "../errors/bus-error.js";
+import { BusError, isBusError } from "../errors/bus-error.js";
 import { check, errorAbout } from "../errors/raise.js";
 import { untilAborted } from "../support/abort.js";
 import { isKey } from "../support/names.js";
@@ -7,6 +7,7 @@ import { checkOptionalFunction } from "../support/options.js";
 import { isSchema, parse } from "../support/standard-schema.js";
 import type { Bus } from "../types/bus.js";
 import { type Reply, replyWith } from "../wire/reply.js";
+import { CancellableOptions } from "./cancellable.js";
 import { createDirectory } from "./directory.js";
 import { readGuards } from "./exposure.js";
 import type { GatewayOptions } from "./options.js";
@@ -61,7 +62,9 @@ export function createGateway<Commands, Events, Context>(
       const message = "A request needs either a name as text, or a module and a command.";
       return replyWith(new BusError("BAD_REQUEST", "", message));
     }
-    const { context, signal, waitForHandler } = options ?? {};
+    const { context, waitForHandler } = options ?? {};
+    const cancellation = options instanceof CancellableOptions ? options.cancellation : undefined;
+    const signal = cancellation ? undefined : options?.signal;
     const requested = request.name;
     let name = requested;
     try {
@@ -74,14 +77,19 @@ export function createGateway<Commands, Events, Context>(
             parse(guard, request.payload, "payload", name),
           )
         : request.payload;
-      return {
-        ok: true,
-        value: await invoke(payload, { context, signal, waitForHandler }),
-      };
+      const value = await invoke(payload, { context, signal, waitForHandler, cancellation });
+      return { ok: true, value };
     } catch (thrown) {
-      return safeReply({ thrown, name, requested, signal }, onError);
+      const aborted = cancellation?.aborted ? cancellation.signal : signal;
+      return safeReply({ thrown, name, requested, signal: aborted }, onError);
     }
   };
 
-  return { dispatch, routes, refuse: (thrown, name) => safeReply({ thrown, name }, onError) };
+  // A stream fails after `dispatch` has answered, when its server knows only the outside name.
+  const refuse = (thrown: unknown, requested: string): Reply => {
+    const isOwn = isBusError(thrown) && thrown.command === locate(requested)?.name;
+    return safeReply({ thrown, name: isOwn ? thrown.command : requested, requested }, onError);
+  };
+
+  return { dispatch, routes, refuse };
 }

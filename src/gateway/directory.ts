@@ -54,12 +54,22 @@ export function createDirectory(
   const known = new Map(spelt);
   for (const pattern of findable()) claim(known, pattern, pattern);
 
-  /** The registered spelling of a name. Handlers come and go, so it is looked up each time. */
+  // Handlers come and go, so the index is made again after each change.
+  let index = { revision: -1, byFold: new Map<string, string[]>() };
+  const spellings = (name: string): string[] => {
+    if (index.revision !== entrance.revision()) {
+      index = { revision: entrance.revision(), byFold: new Map() };
+      for (const registered of findable()) {
+        const key = fold(registered);
+        index.byFold.set(key, [...(index.byFold.get(key) ?? []), registered]);
+      }
+    }
+    return index.byFold.get(fold(name)) ?? [];
+  };
+
+  /** The registered spelling of a name. */
   const respell = (requested: string): string | undefined => {
     if (bus.has(requested)) return requested;
-    const registered = findable();
-    const spellings = (name: string): string[] =>
-      registered.filter((other) => fold(other) === fold(name));
     const [only, another] = spellings(requested);
     if (only) return another ? undefined : only;
     const [module, key] = splitName(requested);

@@ -34,3 +34,11 @@ export function splitName(name: string): [module: string, member: string] {
 export function patternsOf(name: string): string[] {
   return [name, `${splitName(name)[0]}.*`, "*"];
 }
+
+/** One pattern or several, less those that another covers, so that no name matches two. */
+export function widest(patterns: string | readonly string[]): string[] {
+  const listed = new Set([patterns].flat().map(checkPattern));
+  return [...listed].filter(
+    (pattern) => patternsOf(pattern).findLast((wider) => listed.has(wider)) === pattern,
+  );
+}

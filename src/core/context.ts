@@ -1,0 +1,23 @@
+import { forEachMember, isPlain } from "../support/objects.js";
+
+const USES_PRIVATE_FIELD = /\.#/;
+
+/** Always a copy, so that a handler that writes to it cannot reach another call. */
+export function mergeContext(base: object, patch: object = {}): object {
+  if (isPlain(base) && isPlain(patch)) return { ...base, ...patch };
+
+  // A spread would drop the methods and getters of a class.
+  const members: PropertyDescriptorMap = {};
+  for (const source of [base, patch]) {
+    forEachMember(source, (key, member, holder) => {
+      members[key] = member;
+      for (const part of ["value", "get", "set"] as const) {
+        // A copy has no #private fields, so a method that uses one runs on the instance itself.
+        if (holder !== source && USES_PRIVATE_FIELD.test(member[part]))
+          member[part] = member[part].bind(source);
+      }
+    });
+  }
+  // Not plain, so that a copy of it keeps them too.
+  return Object.create({}, members);
+}
