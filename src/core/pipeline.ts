@@ -3,16 +3,7 @@ import { untilAborted } from "../support/abort.js";
 import type { CommandEntry } from "./choose.js";
 import { mergeContext } from "./context.js";
 import type { Events } from "./events.js";
-import type {
-  Around,
-  Diversion,
-  Options,
-  Origin,
-  Run,
-  RunningCall,
-  Step,
-  Target,
-} from "./runtime.js";
+import type { Around, Options, Origin, Run, RunningCall, Step, Target } from "./runtime.js";
 
 /** All that a call of one name needs, worked out once. */
 export interface Route extends Target {

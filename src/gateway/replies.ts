@@ -1,5 +1,7 @@
+import { isBusError } from "../errors/bus-error.js";
 import { errorAbout, toBusError } from "../errors/raise.js";
 import { type OnError, report } from "../errors/report.js";
+import { retryAfterOf } from "../support/backoff.js";
 import { type Reply, replyWith } from "../wire/reply.js";
 
 const ECHOED_LENGTH = 200;
@@ -43,7 +45,11 @@ export function safeReply(
   const code = SERVER_FAULTS.includes(error.code) ? "HANDLER_FAILED" : error.code;
   if (code === "HANDLER_FAILED" || code === "INVALID_RESULT") report(onError, thrown, name);
   const problem = PUBLIC_PROBLEMS.get(code);
-  const told = problem ? errorAbout(code, requested.slice(0, ECHOED_LENGTH), problem) : error;
+  const retryAfter = isBusError(thrown) ? retryAfterOf(thrown) : undefined;
+  const data = retryAfter === undefined ? undefined : { retryAfter };
+  const told = problem
+    ? errorAbout(code, requested.slice(0, ECHOED_LENGTH), problem, { data })
+    : error;
   const reply = replyWith(told);
   causes.set(reply, thrown);
   return reply;

@@ -40,9 +40,7 @@ export interface BusOptions<Commands, Events = None, Context = None> {
   /** Every module at once. A missing module or command is a compile error. */
   readonly handlers?: Handlers<Commands, Events, Context>;
   /** Receives what listeners and filters throw during `emit`; `console.error` by default. */
-  readonly onError?:
-    | ((error: unknown, event: Pick<FailedEvent<Context>, "name">) => void)
-    | undefined;
+  readonly onError?: ((error: unknown, event: FailedEvent<Context>) => void) | undefined;
 }
 
 export type CreateArgs<Commands, Events, Context> = None extends Context
