@@ -76,7 +76,7 @@ export function wrap(host: Host, middleware: Around, inner: Step): Step {
       if (!changes) return start(inner, call);
       const changed = "payload" in changes ? changes.payload : payload;
       const innerCall = createCall(host, call, changed, call, changes, changes.emit);
-      return enter(changes.signal ? race : start, inner, innerCall);
+      return enter(changes.signal && !changes.wait ? race : start, inner, innerCall);
     });
 }
 

@@ -25,6 +25,8 @@ export interface Origin extends Options {
 export interface Changes extends Options {
   readonly payload?: unknown;
   readonly emit?: Diversion | undefined;
+  /** For middleware that races its own signal: `next` settles only when the inner chain does. */
+  readonly wait?: boolean | undefined;
 }
 
 /** What a call is of. */

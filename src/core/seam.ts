@@ -9,7 +9,7 @@ export type { Invoke, LazySignal } from "./entrance.js";
 export { discover } from "./modules.js";
 export { areRivals, rankOf } from "./ranks.js";
 export { toRemove } from "./registry.js";
-export type { RegistrationOptions, RunningCall, Step } from "./runtime.js";
+export type { Changes, Diversion, RegistrationOptions, RunningCall, Step } from "./runtime.js";
 
 /** A bus's own methods without its map, for code that works on names known only at run time. */
 export function untyped(bus: object): UntypedBus {
