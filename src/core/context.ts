@@ -1,7 +1,5 @@
 import { forEachMember, isPlain } from "../support/objects.js";
 
-const USES_PRIVATE_FIELD = /\.#/;
-
 /** Always a copy, so that a handler that writes to it cannot reach another call. */
 export function mergeContext(base: object, patch: object = {}): object {
   if (isPlain(base) && isPlain(patch)) return { ...base, ...patch };
@@ -13,8 +11,7 @@ export function mergeContext(base: object, patch: object = {}): object {
       members[key] = member;
       for (const part of ["value", "get", "set"] as const) {
         // A copy has no #private fields, so a method that uses one runs on the instance itself.
-        if (holder !== source && USES_PRIVATE_FIELD.test(member[part]))
-          member[part] = member[part].bind(source);
+        if (holder !== source && /\.#/.test(member[part])) member[part] = member[part].bind(source);
       }
     });
   }

@@ -16,8 +16,7 @@ export interface Route extends Target {
 }
 
 /** The bus as a call sees it. Its own `context` is what top-level calls inherit. */
-export interface Host extends Origin {
-  readonly events: Events;
+export interface Host extends Origin, Events {
   readonly lookup: (name: string) => Route;
 }
 
@@ -41,8 +40,8 @@ export function createCall(
     signal: options?.signal ?? parent.signal,
     send: (name, payload, options) => dispatch(host, call, name, payload, options),
     trySend: (name, payload, options) => attempt(host, call, name, payload, options),
-    emit: diversion ?? ((name, payload) => host.events.emit(name, payload, call)),
-    publish: (name, payload) => host.events.publish(name, payload, call),
+    emit: diversion ?? ((name, payload) => host.emit(name, payload, call)),
+    publish: (name, payload) => host.publish(name, payload, call),
     diversion,
   };
   return call;
@@ -60,7 +59,7 @@ export function start(step: Step, call: RunningCall): Promise<unknown> {
 
 /** `start`, but it rejects as soon as the signal aborts. */
 export function race(step: Step, call: RunningCall): Promise<unknown> {
-  return call.signal ? untilAborted(call.signal, () => start(step, call)) : start(step, call);
+  return untilAborted(call.signal, () => start(step, call));
 }
 
 /** Runs the step of a new call, under its diversion's watch if that follows attempts. */

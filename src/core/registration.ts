@@ -107,9 +107,12 @@ export function createRegistration({
 
     fallback: (module, run) =>
       register([
-        module === "*"
-          ? { pattern: module, run, rank: LAST_FALLBACK, named: true }
-          : { pattern: wholeModule(module), run, rank: MODULE_FALLBACK, named: true },
+        {
+          pattern: module === "*" ? module : wholeModule(module),
+          run,
+          rank: module === "*" ? LAST_FALLBACK : MODULE_FALLBACK,
+          named: true,
+        },
       ]),
 
     use(...args) {

@@ -37,13 +37,15 @@ export function createRegistry<Kind extends Entry, Compiled>(
   const cache = new Map<string, Compiled>();
   let revision = 0;
 
-  const invalidate = (pattern: string): unknown =>
-    pattern.endsWith("*") ? cache.clear() : cache.delete(pattern);
+  const invalidate = (pattern: string): void => {
+    revision++;
+    if (pattern.endsWith("*")) cache.clear();
+    else cache.delete(pattern);
+  };
 
   const remove = (entry: Stored<Kind>): void => {
     const siblings = byPattern.get(entry.pattern);
     if (!siblings?.delete(entry)) return;
-    revision++;
     if (!siblings.size) byPattern.delete(entry.pattern);
     invalidate(entry.pattern);
   };
@@ -72,7 +74,7 @@ export function createRegistry<Kind extends Entry, Compiled>(
           entry.priority ??= 0;
           check(Number.isFinite(entry.priority), pattern, "needs a finite priority");
           admit?.(entry);
-          entry.order = ++revision;
+          entry.order = revision;
           byPattern.set(pattern, (byPattern.get(pattern) ?? new Set()).add(entry));
           invalidate(pattern);
         }

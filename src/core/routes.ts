@@ -37,7 +37,7 @@ export function createRoutes(context: object, events: Events): Routes {
     return route;
   });
   const { lookup, byPattern } = registry;
-  const host: Host = { context, lookup, events };
+  const host: Host = { ...events, context, lookup };
 
   const has = (name: string): boolean => isName(name) && !lookup(name).handlers.every(isFallback);
 

@@ -24,12 +24,12 @@ export function entranceOf(bus: object): Entrance {
 export async function emitAndWait(bus: object, name: string, payload: unknown): Promise<void> {
   // An object that only has a bus's methods cannot tell when its listeners end.
   if (!(INTERNALS in bus)) return untyped(bus).emit(name, payload);
-  const { events } = untyped(bus)[INTERNALS].host;
+  const { host } = untyped(bus)[INTERNALS];
   const results: unknown[] = [];
-  events.emit(name, payload, undefined, results);
+  host.emit(name, payload, undefined, results);
   await Promise.all(
     results.map((result) =>
-      Promise.resolve(result).catch((error) => events.fail(error, name, payload)),
+      Promise.resolve(result).catch((error) => host.fail(error, name, payload)),
     ),
   );
 }

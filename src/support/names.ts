@@ -37,8 +37,8 @@ export function patternsOf(name: string): string[] {
 
 /** One pattern or several, less those that another covers, so that no name matches two. */
 export function widest(patterns: string | readonly string[]): string[] {
-  const listed = new Set([patterns].flat().map(checkPattern));
-  return [...listed].filter(
-    (pattern) => patternsOf(pattern).findLast((wider) => listed.has(wider)) === pattern,
+  const listed = [...new Set([patterns].flat())].map(checkPattern);
+  return listed.filter(
+    (pattern) => patternsOf(pattern).findLast((wider) => listed.includes(wider)) === pattern,
   );
 }
