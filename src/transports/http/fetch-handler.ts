@@ -3,9 +3,10 @@ import { onAbort } from "../../support/abort.js";
 import type { None } from "../../types/support.js";
 import type { GivenContext } from "../serving/receive.js";
 import { type Bindings, readFetchBody } from "./fetch-body.js";
+import { toResponse } from "./fetch-response.js";
 import type { HandlerOptions } from "./options.js";
-import { type Answer, createProtocol } from "./protocol.js";
-import { toHeadersInit } from "./reply-headers.js";
+import { createProtocol } from "./protocol.js";
+import { isResponse } from "./run-call.js";
 
 /** The second argument of `createHttpHandler`. */
 export interface HttpHandlerOptions<Context = None> extends HandlerOptions<Context, Request> {}
@@ -16,11 +17,6 @@ function withoutReply<Context>(options: HttpHandlerOptions<Context>): HttpHandle
   if (typeof context !== "function" || context.length !== 1) return options;
   const ofRequest = context as (request: Request) => GivenContext<Context>;
   return Object.create(options, { context: { value: (request: Request) => ofRequest(request) } });
-}
-
-function toResponse({ status, headers, body }: Answer): Response {
-  const init = { status, headers: toHeadersInit(headers) };
-  return new Response(typeof body === "string" ? body : body.body, init);
 }
 
 /**
@@ -40,19 +36,18 @@ export function createHttpHandler<Context>(
   const answer = createProtocol("createHttpHandler", gateway, withoutReply(options));
 
   return async (request, bindings?: Bindings) => {
-    const { headers, method, url, signal } = request;
-    // Not the request's own signal, which Deno aborts after every answer.
-    const controller = new AbortController();
-    const unlink = onAbort(signal, () => controller.abort(signal.reason));
+    const { headers, method, url } = request;
     const answered = await answer({
       request,
       method,
       url,
-      controller,
       header: (name) => headers.get(name) ?? undefined,
       read: (name, limit) => readFetchBody(name, request, limit, bindings),
+      onGone(listener) {
+        const { signal } = request;
+        return onAbort(signal, () => listener(signal.reason));
+      },
     });
-    unlink();
-    return toResponse(answered);
+    return isResponse(answered) ? answered : toResponse(answered);
   };
 }

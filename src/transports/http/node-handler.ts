@@ -1,10 +1,13 @@
 import type { Gateway } from "../../gateway/types.js";
 import type { None } from "../../types/support.js";
 import { readNodeBody, takeParsedBody } from "./node-body.js";
-import { onCallerGone, takeOver, writeAnswer } from "./node-response.js";
+import { onCallerGone } from "./node-connection.js";
+import { takeOver, writeAnswer, writeResponse } from "./node-response.js";
 import type { AnyNodeRequest, NodeRequest, NodeResponse, WrappedResponse } from "./node-types.js";
 import type { HandlerOptions } from "./options.js";
 import { createProtocol } from "./protocol.js";
+import { lastSegment } from "./request-head.js";
+import { isResponse } from "./run-call.js";
 
 /** The second argument of `createNodeHandler`. */
 export interface NodeHandlerOptions<Context = None, Request = NodeRequest>
@@ -34,20 +37,24 @@ export function createNodeHandler<Context, Request extends AnyNodeRequest = Node
     const incoming = unwrap(request);
     const response = "writeHead" in reply ? reply : takeOver(reply);
     const { method = "", url = "", headers } = incoming;
-    const controller = new AbortController();
-    const unlink = onCallerGone(incoming, response, () => controller.abort());
-    const answered = await answer({
-      request,
-      method,
-      url,
-      controller,
-      header: (name) => headers[name] as string | undefined,
-      read: (name, limit) =>
-        incoming.readableDidRead
-          ? takeParsedBody(incoming, (request as { body?: unknown }).body)
-          : readNodeBody(name, incoming, limit),
-    });
-    unlink();
-    await writeAnswer(response, answered);
+    try {
+      const answered = await answer({
+        request,
+        method,
+        url,
+        header: (name) => headers[name] as string | undefined,
+        read: (name, limit) =>
+          incoming.readableDidRead
+            ? takeParsedBody(incoming, (request as { body?: unknown }).body)
+            : readNodeBody(name, incoming, limit),
+        onGone: (listener) => onCallerGone(incoming, response, listener),
+      });
+      if (isResponse(answered)) await writeResponse(response, answered);
+      else writeAnswer(response, answered);
+    } catch (error) {
+      // node:http ignores a listener's promise, so a rejection would end the process.
+      gateway.refuse(error, lastSegment(url));
+      response.destroy();
+    }
   };
 }

@@ -28,6 +28,8 @@ export interface NodeRequest {
 export interface NodeResponse {
   readonly headersSent: boolean;
   readonly socket: unknown;
+  /** Only in node:http2. */
+  readonly stream?: { readonly destroyed: boolean };
   getHeader(name: string): number | string | string[] | undefined;
   setHeader(name: string, value: number | string | string[]): unknown;
   writeHead(status: number, headers: Record<string, string | string[]>): unknown;

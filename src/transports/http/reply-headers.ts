@@ -7,13 +7,10 @@ export interface HttpReply {
 /** Lower-case names. Only `set-cookie` has a list. */
 export type HeaderTable = Record<string, string | string[]>;
 
-/** They say how to read the body, which only the handler knows. */
-const FRAMING = new Set([
-  "content-type",
-  "content-length",
-  "content-encoding",
-  "transfer-encoding",
-]);
+/** They say how the body is framed, which only the handler and its server know. */
+const FRAMING = /^(content-(type|length|encoding)|transfer-encoding|trailer|keep-alive|upgrade)$/;
+/** `Headers` also takes control characters, at which Node's servers throw. */
+const FIELD_VALUE = /^[\t -~\x80-\xff]*$/;
 
 /** Makes its `Headers` only when asked, since most calls add none. */
 export class LazyReply implements HttpReply {
@@ -24,21 +21,23 @@ export class LazyReply implements HttpReply {
     return this.#headers;
   }
 
-  /** Writes what the call has added over `table`, and after its cookies. */
-  addTo(table: HeaderTable): HeaderTable {
-    for (const [name, value] of this.#headers ?? [])
-      if (!FRAMING.has(name)) addHeader(table, name, value);
-    return table;
+  /** What the call has added and can be sent, or `undefined` if it never asked. */
+  added(report: (error: Error) => void): [string, string][] | undefined {
+    if (!this.#headers) return undefined;
+    return [...this.#headers].filter(([name, value]) => {
+      if (FIELD_VALUE.test(value)) return !FRAMING.test(name);
+      report(
+        new Error(`The reply header "${name}" holds a control character, so it was not sent.`),
+      );
+      return false;
+    });
   }
 }
 
-function addHeader(table: HeaderTable, name: string, value: string): void {
-  table[name] = name === "set-cookie" ? [...(table[name] ?? []), value] : value;
-}
-
-export function toTable(headers: Headers): HeaderTable {
-  const table: HeaderTable = {};
-  for (const [name, value] of headers) addHeader(table, name, value);
+/** Writes headers over those in the table, and cookies after its cookies. */
+export function addHeaders(table: HeaderTable, headers: Iterable<[string, string]>): HeaderTable {
+  for (const [name, value] of headers)
+    table[name] = name === "set-cookie" ? [...(table[name] ?? []), value] : value;
   return table;
 }
 

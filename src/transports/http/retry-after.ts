@@ -1,11 +1,11 @@
+import { retryAfterOf } from "../../support/backoff.js";
 import type { Reply } from "../../wire/reply.js";
 
 /** The `Retry-After` for a reply whose `data.retryAfter` asks for a wait: whole seconds, rounded up. */
 export function writeRetryAfter(reply: Reply): string | undefined {
-  if (reply.ok) return undefined;
-  const wait = (reply.error.data as { retryAfter?: unknown } | null | undefined)?.retryAfter;
-  const seconds = typeof wait === "number" && wait >= 0 ? Math.ceil(wait / 1000) : undefined;
-  return Number.isSafeInteger(seconds) ? `${seconds}` : undefined;
+  const wait = reply.ok ? undefined : retryAfterOf(reply.error);
+  // As a bigint, which is never written with an exponent.
+  return wait === undefined ? undefined : `${BigInt(Math.ceil(wait / 1000))}`;
 }
 
 /** A `Retry-After` in milliseconds. A date counts from the answer's own `Date`, as clocks differ. */

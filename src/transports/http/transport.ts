@@ -1,11 +1,14 @@
-import { check, errorAbout } from "../../errors/raise.js";
 import type { Transport } from "../../gateway/types.js";
-import { checkOptionalFunction } from "../../support/options.js";
-import { decodeReply } from "../../wire/decode.js";
+import { onAbort } from "../../support/abort.js";
+import { checkCount, checkOptionalFunction } from "../../support/options.js";
+import { type CustomTypes, readTypes } from "../../wire/custom-types.js";
 import { encodePayload } from "../../wire/encode.js";
-import { mediaTypeOf, PLAIN, RICH } from "../../wire/format.js";
+import { MAX_REPLY_BYTES, PLAIN, RICH } from "../../wire/format.js";
 import { type HeaderSource, headersFor } from "../../wire/headers.js";
-import { fitsStatus } from "../../wire/status.js";
+import { EVENT_STREAM } from "./events.js";
+import { readReply } from "./read-reply.js";
+import { openBody, type ReplyBody } from "./reply-body.js";
+import { toHeaders, urlsUnder } from "./write-request.js";
 
 /**
  * The argument of `httpTransport`.
@@ -25,44 +28,16 @@ export interface HttpTransportOptions<Context = unknown> {
   readonly headers?: HeaderSource<Context> | undefined;
   /** Stands in for the global `fetch`. */
   readonly fetch?: ((url: string, init: RequestInit) => Promise<Response>) | undefined;
+  /** The most that a reply, or one item of a stream, may unpack to; 64 MiB by default. */
+  readonly maxReplyBytes?: number | undefined;
+  /** Your own types that may cross, by name. */
+  readonly types?: CustomTypes | undefined;
 }
 
-function readBase(url: string | URL): URL {
-  try {
-    const base = new URL(url ?? "", globalThis.location?.href);
-    if (url && /^https?:$/.test(base.protocol) && !base.username && !base.password) return base;
-  } catch {
-    // Refused below, without repeating a URL that may hold a secret.
-  }
-  throw errorAbout(
-    "INVALID_ARGUMENT",
-    "httpTransport",
-    "needs an http or https url, with no credentials in it",
-  );
-}
-
-function urlFor(base: URL, name: string): string {
-  check(!/\p{Surrogate}/u.test(name), name, "is not well-formed text, so it cannot go in a URL");
-  const url = new URL(base);
-  url.pathname = `${base.pathname.replace(/\/$/, "")}/${encodeURIComponent(name)}`;
-  return url.href;
-}
-
-function toHeaders(name: string, entries: [string, string][]): Headers {
-  const headers = new Headers();
-  for (const [key, value] of entries) {
-    try {
-      headers.append(key, value);
-    } catch {
-      const problem = `cannot send the header ${JSON.stringify(key)}. Percent-encode its value`;
-      throw errorAbout("INVALID_ARGUMENT", name, problem);
-    }
-  }
-  return headers;
-}
+const ACCEPT = `${RICH}, ${PLAIN}, ${EVENT_STREAM}`;
 
 /**
- * The client of `createHttpHandler`, for `remote`. It never retries and follows no redirect.
+ * The client of both HTTP handlers, for `remote`. It never retries and follows no redirect.
  *
  * @example
  * ```ts
@@ -72,32 +47,38 @@ function toHeaders(name: string, entries: [string, string][]): Headers {
  * ```
  */
 export function httpTransport<Context>(options: HttpTransportOptions<Context>): Transport<Context> {
-  const { url, headers: source, fetch: send } = options ?? {};
-  const base = readBase(url);
+  const { url, headers: source, fetch: send, maxReplyBytes = MAX_REPLY_BYTES } = options ?? {};
+  const urlFor = urlsUnder(url);
   checkOptionalFunction("httpTransport", "fetch", send);
+  checkCount("httpTransport", "maxReplyBytes", maxReplyBytes);
+  const types = readTypes("httpTransport", options.types);
 
   return async (call) => {
-    const { name, signal = null } = call;
-    const { type, text } = encodePayload(name, call.payload);
+    const { name, signal } = call;
+    const { type, text } = encodePayload(name, call.payload, types);
     const headers = toHeaders(name, await headersFor(source, call));
     headers.set("content-type", type);
-    headers.set("accept", `${RICH}, ${PLAIN}, text/event-stream`);
+    headers.set("accept", ACCEPT);
 
-    const init: RequestInit = { method: "POST", headers, body: text, signal, redirect: "manual" };
-    const response = await (send ?? fetch)(urlFor(base, name), init);
-    const { status } = response;
-    const unavailable = (what: string, cause?: unknown): Error =>
-      errorAbout("UNAVAILABLE", name, `got HTTP ${status} ${what}`, { data: { status }, cause });
-
-    const replyType = mediaTypeOf(response.headers.get("content-type"));
-    const body = await response.arrayBuffer().catch((cause) => {
-      signal?.throwIfAborted();
-      throw unavailable("with a body that was cut short. The command may have run", cause);
-    });
-    const reply = replyType && decodeReply(new Uint8Array(body), replyType);
-    if (reply && fitsStatus(reply, status)) return reply;
-    throw unavailable(
-      "with a body that is not a gateway's reply. Check the url, credentials and any proxy",
-    );
+    // Not the caller's own signal, on which `fetch` would leave a listener for every call.
+    const request = signal && new AbortController();
+    const unlink = signal && onAbort(signal, () => request?.abort(signal.reason));
+    let body: ReplyBody | undefined;
+    try {
+      const response = await (send ?? fetch)(urlFor(name), {
+        method: "POST",
+        headers,
+        body: text,
+        signal: request?.signal ?? null,
+        redirect: "manual",
+      });
+      body = openBody(response);
+      return await readReply(response, body, { name, maxBytes: maxReplyBytes, types }, signal);
+    } catch (error) {
+      body?.close();
+      throw error;
+    } finally {
+      unlink?.();
+    }
   };
 }

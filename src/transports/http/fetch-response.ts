@@ -1,0 +1,56 @@
+import type { Answer } from "./answer.js";
+import { toHeadersInit } from "./reply-headers.js";
+import type { EventBody } from "./send-events.js";
+
+/** Characters that may wait for the server to take them, before the producer is paused. */
+const HIGH_WATER_MARK = 16_384;
+
+const utf8 = /* @__PURE__ */ new TextEncoder();
+
+/** Events that come while the server is busy go out together, as one chunk. */
+function toWebStream(events: EventBody): ReadableStream<Uint8Array> {
+  let pending = "";
+  let isWanted = false;
+  let isCancelled = false;
+  let resume: () => void;
+
+  const flush = (controller: ReadableStreamDefaultController<Uint8Array>): void => {
+    const chunk = utf8.encode(pending);
+    pending = "";
+    isWanted = false;
+    controller.enqueue(chunk);
+  };
+
+  const source: UnderlyingDefaultSource<Uint8Array> = {
+    start(controller) {
+      resume = events.start({
+        write(text) {
+          pending += text;
+          if (isWanted) flush(controller);
+          return pending.length < HIGH_WATER_MARK;
+        },
+        end(text) {
+          if (isCancelled) return;
+          pending += text;
+          flush(controller);
+          controller.close();
+        },
+      });
+    },
+    pull(controller) {
+      isWanted = true;
+      if (pending) flush(controller);
+      resume();
+    },
+    cancel() {
+      isCancelled = true;
+      events.leave();
+    },
+  };
+  return new ReadableStream(source, { highWaterMark: 0 });
+}
+
+export function toResponse({ status, headers, body }: Answer): Response {
+  const init = { status, headers: toHeadersInit(headers) };
+  return new Response(typeof body === "string" ? body : toWebStream(body), init);
+}
