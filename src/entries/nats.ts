@@ -1,13 +1,4 @@
-export { createQueue } from "../queue/create-queue.js";
-export type {
-  DeadLetter,
-  DeadLetters,
-  Enqueued,
-  EnqueueOptions,
-  Queue,
-  QueueOptions,
-  WorkOptions,
-} from "../queue/types.js";
+export * from "../queue/index.js";
 export { type BridgeOptions, bridgeEvents } from "../transports/nats/bridge.js";
 export type { Connection } from "../transports/nats/connection.js";
 export type { IncomingMessage } from "../transports/nats/incoming.js";

@@ -1,11 +1,12 @@
 import type { Gateway } from "../gateway/types.js";
-import type { ContextSource } from "../transports/nats/incoming.js";
+import type { IncomingMessage } from "../transports/nats/incoming.js";
 import type { Closable } from "../transports/serving/closable.js";
-import type { CommandName, OneOf } from "../types/names.js";
-import type { NameAlone, PayloadFor } from "../types/send-args.js";
+import type { GivenContext } from "../transports/serving/receive.js";
 import type { None } from "../types/support.js";
+import type { CustomTypes } from "../wire/custom-types.js";
 import type { HeaderValues } from "../wire/headers.js";
-import type { ReplyError } from "../wire/reply.js";
+import type { DeadLetter, DeadLetters } from "./dead-letter-types.js";
+import type { Enqueuer } from "./enqueue-type.js";
 
 /** The last argument of `createQueue`. */
 export interface QueueOptions {
@@ -25,6 +26,12 @@ export interface QueueOptions {
   readonly duplicateWindow?: number | undefined;
   /** How many servers of a cluster hold each command; 1 by default. Set at creation. */
   readonly replicas?: number | undefined;
+  /** The JetStream domain that holds the queue, if it is not the connected server's own. */
+  readonly domain?: string | undefined;
+  /** In place of `domain`: the subject under which another account's JetStream is imported. */
+  readonly apiPrefix?: string | undefined;
+  /** Your own classes that payloads, and the data of declared errors, may hold. */
+  readonly types?: CustomTypes | undefined;
 }
 
 /** The last argument of `enqueue`. */
@@ -33,6 +40,10 @@ export interface EnqueueOptions {
   readonly id?: string | undefined;
   /** Stored with the command, for the worker's `context`. */
   readonly headers?: HeaderValues | undefined;
+  /** Milliseconds from now before which the command does not run. Not together with `at`. */
+  readonly delay?: number | undefined;
+  /** The time before which the command does not run. One in the past means now. */
+  readonly at?: Date | undefined;
 }
 
 /** What `enqueue` gives once the command is stored. */
@@ -41,62 +52,44 @@ export interface Enqueued {
   readonly duplicate: boolean;
 }
 
+/** What a worker's `context` function is told about a command. */
+export interface QueuedMessage extends IncomingMessage {
+  /** The `id` that it was enqueued with. */
+  readonly id: string | undefined;
+  /** Which attempt this is, from 1 to `attempts`. */
+  readonly attempt: number;
+  readonly attempts: number;
+}
+
 /** The last argument of `work`. */
 export interface WorkOptions<Context = None> {
   /** How many commands run at once; 10 by default. */
   readonly concurrency?: number | undefined;
-  /** Gives the call's context from its stored headers. */
-  readonly context?: ContextSource<Context> | undefined;
+  /** Gives the call's context, for each attempt. */
+  readonly context?: ((message: QueuedMessage) => GivenContext<Context>) | undefined;
+  /** Told of each command that this worker gives up on; `console.error` by default. */
+  readonly onDeadLetter?: ((letter: DeadLetter) => unknown) | undefined;
 }
 
-/** A command that the queue gave up on. */
-export interface DeadLetter {
-  /** Its place among the dead letters; what `replay` and `discard` take. */
-  readonly sequence: number;
-  readonly name: string;
-  /** The bytes as stored, if they cannot be decoded. */
-  readonly payload: unknown;
-  readonly error: ReplyError;
-  readonly attempts: number;
-  readonly failedAt: Date;
-}
-
-/**
- * The commands that a queue gave up on. They are kept until they are replayed or discarded.
- *
- * @example
- * ```ts
- * const replayAll = async (dead: import("busmap/nats").DeadLetters) => {
- *   for (const { sequence } of await dead.list()) await dead.replay(sequence);
- * };
- * ```
- */
-export interface DeadLetters {
-  /** Oldest first: all of them, or `limit` of those after the sequence `after`. */
-  list(page?: {
-    readonly after?: number | undefined;
-    readonly limit?: number | undefined;
-  }): Promise<DeadLetter[]>;
-  /** Queues one again with fresh attempts. `false` if there is none with that sequence. */
-  replay(sequence: number): Promise<boolean>;
-  /** Deletes one for good. `false` if there is none with that sequence. */
-  discard(sequence: number): Promise<boolean>;
+/** How many commands a queue holds, over all of its workers. */
+export interface QueueCounts {
+  /** Ready, and not yet taken by a worker. */
+  readonly waiting: number;
+  /** Taken and not finished: running, or between two attempts. */
+  readonly active: number;
+  /** Held back by `delay` or `at`. */
+  readonly delayed: number;
+  readonly dead: number;
 }
 
 /** Durable commands on JetStream, delivered at least once. */
-export interface Queue<in out Commands> {
-  /** Stores a command that needs no payload. */
-  enqueue<Name extends string>(name: NameAlone<Commands, Name>): Promise<Enqueued>;
-  /** Stores a command, and resolves once JetStream has it. */
-  enqueue<Name extends string>(
-    name: OneOf<Name, CommandName<Commands>>,
-    payload: PayloadFor<Commands, Name>,
-    options?: EnqueueOptions,
-  ): Promise<Enqueued>;
+export interface Queue<in out Commands> extends Enqueuer<Commands, EnqueueOptions, Enqueued> {
   /** Starts running queued commands through a gateway. */
   work<Context>(
     gateway: Gateway<Context>,
     options?: WorkOptions<NoInfer<Context>>,
   ): Promise<Closable>;
+  /** Asks the server how many commands are in each state. */
+  counts(): Promise<QueueCounts>;
   readonly deadLetters: DeadLetters;
 }

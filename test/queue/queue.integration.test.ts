@@ -84,10 +84,21 @@ describe("enqueue", () => {
     expect(await stored()).toBe(0);
   });
 
-  it("is UNAVAILABLE when nothing can store the command", async () => {
+  it("is UNAVAILABLE, and names the stream, when that cannot store the command", async () => {
+    const queue = await open();
+    await manager.streams.update("busmap_jobs_work", { max_msgs: 1 });
+    await queue.enqueue("a.b");
+    await expect(queue.enqueue("a.b")).rejects.toMatchObject({
+      code: "UNAVAILABLE",
+      message: expect.stringMatching(/busmap_jobs_work.*maximum messages/),
+    });
+  });
+
+  it("creates a deleted stream again", async () => {
     const queue = await open();
     await manager.streams.delete("busmap_jobs_work");
-    await expect(queue.enqueue("a.b")).rejects.toMatchObject({ code: "UNAVAILABLE" });
+    await Promise.all(range(3).map(() => queue.enqueue("a.b")));
+    expect(await queue.counts()).toEqual({ waiting: 3, active: 0, delayed: 0, dead: 0 });
   });
 });
 
@@ -166,6 +177,9 @@ describe("dead letters", () => {
         name: "a.b",
         payload: RICH_VALUE,
         error: { code: "HANDLER_FAILED", message: expect.any(String) },
+        id: "once",
+        headers: {},
+        cause: { name: "Error", message: "down", stack: expect.stringContaining("down") },
         attempts: 3,
         failedAt: expect.any(Date),
       },
@@ -211,7 +225,7 @@ describe("dead letters", () => {
     const queue = await open();
     const b = vi.fn();
     const future = headers();
-    future.set("Busmap-Format", "2");
+    future.set("Busmap-Format", "3");
     const subject = "busmap.queue.jobs.work.a.b";
     await connection.request(subject, "1", { headers: future });
     await connection.request(subject, "2");
@@ -222,7 +236,7 @@ describe("dead letters", () => {
     await emptied();
     const letters = await queue.deadLetters.list();
     expect(letters.map(({ payload }) => Buffer.from(payload).toString())).toEqual(["1", "2", "3"]);
-    expect(letters[0].error.message).toContain('format "2"');
+    expect(letters[0].error.message).toContain('format "3"');
     expect(b).not.toHaveBeenCalled();
   });
 });

@@ -1,0 +1,68 @@
+// Delayed commands wait in a third stream, which no worker of format 1 reads. It is created for the
+// first of them, and noted in the description of the work stream. Every NATS user of a queue may
+// read that, so one who has no use for delays is never refused a subject that they lack.
+import { type PubAck, RetentionPolicy, type StreamConfig } from "@nats-io/jetstream";
+import { millis } from "@nats-io/nats-core";
+import type { Message } from "../transports/nats/messages.js";
+import { shared } from "./jetstream.js";
+import { createShelf, type Source } from "./shelf.js";
+import type { Streams } from "./streams.js";
+
+const NOTE = "[busmap: delayed commands]";
+
+/** A shorter wait has a lane of its own, so that it is never behind a flood of long ones. */
+const SOON_MS = 60_000;
+
+/** How long the commands that a killed worker was moving stay put, at most. */
+const MOVE_WAIT_MS = 5000;
+
+/** How often a process that delays commands makes sure that nobody has removed the note. */
+const RECHECK_MS = 60_000;
+
+export interface DelayedStream {
+  readonly stream: string;
+  readonly lanes: readonly Source[];
+  store(name: string, message: Message, due: number): Promise<PubAck>;
+}
+
+export const hasDelays = (work: StreamConfig): boolean => Boolean(work.description?.includes(NOTE));
+
+export function createDelayedStream({ manager, settings, work }: Streams): DelayedStream {
+  const shelf = createShelf(manager, settings, "delayed", async () => {
+    // Like the work stream as it is, whatever this process's options say.
+    const { duplicate_window, num_replicas, placement } = await work.open();
+    const retention = RetentionPolicy.Workqueue;
+    return { retention, duplicate_window, num_replicas, ...(placement && { placement }) };
+  });
+
+  const lanes = ["soon", "later"].map((consumer): Source => {
+    const subjectPrefix = `${shelf.subjectPrefix}${consumer}.`;
+    const open: Source["open"] = async () => {
+      const { duplicate_window } = await shelf.open();
+      // A move that was cut off must be repeated while its id is still remembered.
+      const ackWait = Math.min(MOVE_WAIT_MS, settings.ackWait, millis(duplicate_window) / 2);
+      return shelf.openConsumer(consumer, ackWait, `${subjectPrefix}>`);
+    };
+    return { stream: shelf.stream, consumer, subjectPrefix, open };
+  });
+
+  let preparedAt = -Infinity;
+  const prepare = shared(async () => {
+    for (const lane of lanes) await lane.open();
+    const config = await work.open();
+    if (!hasDelays(config)) {
+      const description = `${config.description ?? ""} ${NOTE}`.trim();
+      await manager.streams.update(work.stream, { description });
+    }
+    preparedAt = performance.now();
+  });
+
+  return {
+    stream: shelf.stream,
+    lanes,
+    async store(name, message, due) {
+      if (performance.now() - preparedAt > RECHECK_MS) await prepare();
+      return shelf.store(`${due - Date.now() < SOON_MS ? "soon" : "later"}.${name}`, message);
+    },
+  };
+}

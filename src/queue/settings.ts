@@ -1,0 +1,62 @@
+import { check } from "../errors/raise.js";
+import { checkCount, checkMilliseconds } from "../support/options.js";
+import { checkSubject, DEFAULT_PREFIX } from "../transports/nats/subjects.js";
+import { readTypes, type TypeTable } from "../wire/custom-types.js";
+import type { QueueOptions } from "./types.js";
+
+/** `QueueOptions`, checked and with their defaults. */
+export interface Settings {
+  readonly name: string;
+  readonly prefix: string;
+  readonly attempts: number;
+  readonly delay: number;
+  readonly maxDelay: number;
+  readonly ackWait: number;
+  readonly duplicateWindow: number;
+  readonly replicas: number;
+  readonly apiPrefix: string;
+  readonly types: TypeTable | undefined;
+}
+
+function apiPrefixOf({ name, domain, apiPrefix }: QueueOptions): string {
+  if (domain === undefined) {
+    // The official client takes a prefix with a dot at its end too.
+    return checkSubject(apiPrefix?.replace?.(/\.$/, "") ?? apiPrefix ?? "$JS.API");
+  }
+  check(apiPrefix === undefined, name, "has both a domain and an apiPrefix. Give one");
+  return `$JS.${checkSubject(domain)}.API`;
+}
+
+export function readSettings(options: QueueOptions): Settings {
+  const {
+    name,
+    prefix = DEFAULT_PREFIX,
+    attempts = 5,
+    delay = 1000,
+    maxDelay = Math.max(delay, 300_000),
+    ackWait = 30_000,
+    duplicateWindow = 120_000,
+    replicas = 1,
+  } = options ?? {};
+  const isValidName = typeof name === "string" && /^[\w-]{1,100}$/.test(name);
+  check(isValidName, "createQueue", "needs a name of up to 100 letters, digits, - and _");
+  checkSubject(prefix);
+  checkCount(name, "attempts", attempts);
+  checkCount(name, "replicas", replicas);
+  checkMilliseconds(name, "delay", delay, 0);
+  checkMilliseconds(name, "maxDelay", maxDelay, 0);
+  checkMilliseconds(name, "ackWait", ackWait, 100);
+  checkMilliseconds(name, "duplicateWindow", duplicateWindow, 100);
+  return {
+    name,
+    prefix,
+    attempts,
+    delay,
+    maxDelay,
+    ackWait,
+    duplicateWindow,
+    replicas,
+    apiPrefix: apiPrefixOf(options),
+    types: readTypes(name, options.types),
+  };
+}

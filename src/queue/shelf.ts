@@ -1,0 +1,105 @@
+import {
+  AckPolicy,
+  type ConsumerConfig,
+  DiscardPolicy,
+  type JetStreamManager,
+  type PubAck,
+  StorageType,
+  type StreamConfig,
+} from "@nats-io/jetstream";
+import { nanos } from "@nats-io/nats-core";
+import { check } from "../errors/raise.js";
+import { type Message, publishOptions } from "../transports/nats/messages.js";
+import {
+  CONSUMER_NOT_FOUND,
+  findOrCreate,
+  isUnanswered,
+  STREAM_NOT_FOUND,
+  shared,
+} from "./jetstream.js";
+import type { Settings } from "./settings.js";
+
+/** One stream of a queue. What it opens is created if it is missing, and never changed. */
+export interface Shelf {
+  readonly stream: string;
+  /** What the subjects of its messages start with. */
+  readonly subjectPrefix: string;
+  open(): Promise<StreamConfig>;
+  openConsumer(name: string, ackWait: number, filter?: string): Promise<ConsumerConfig>;
+  /** Publishes under the prefix, into a new stream if the old one was deleted. */
+  store(subject: string, message: Message): Promise<PubAck>;
+}
+
+/** A durable consumer, from which workers pull. */
+export interface Source {
+  readonly stream: string;
+  readonly consumer: string;
+  /** Followed by a command's name, it is that command's subject. */
+  readonly subjectPrefix: string;
+  /** Gives the settings as the server has them, which another process may have chosen. */
+  open(): Promise<ConsumerConfig>;
+}
+
+export function createShelf(
+  manager: JetStreamManager,
+  { name, prefix, duplicateWindow, replicas }: Settings,
+  kind: "work" | "dead" | "delayed",
+  ownConfig: () => Promise<Partial<StreamConfig>>,
+): Shelf {
+  // These names are part of what users have stored: they must never change.
+  const stream = `${prefix.replace(/[^\w-]/g, "_")}_${name}_${kind}`;
+  const subjectPrefix = `${prefix}.queue.${name}.${kind}.`;
+  const subjects = `${subjectPrefix}>`;
+  const client = manager.jetstream();
+
+  const open = shared(async () => {
+    const { config } = await findOrCreate(
+      () => manager.streams.info(stream),
+      STREAM_NOT_FOUND,
+      async () =>
+        manager.streams.add({
+          storage: StorageType.File,
+          // If an operator sets a limit, new commands are refused and stored ones stay.
+          discard: DiscardPolicy.New,
+          duplicate_window: nanos(duplicateWindow),
+          num_replicas: replicas,
+          ...(await ownConfig()),
+          name: stream,
+          subjects: [subjects],
+        }),
+    );
+    const problem = `needs the stream ${stream}, which holds other subjects. Rename the queue`;
+    check(config.subjects?.includes(subjects), name, problem);
+    return config;
+  });
+
+  const openConsumer: Shelf["openConsumer"] = async (consumer, ackWait, filter) => {
+    const { config } = await findOrCreate(
+      () => manager.consumers.info(stream, consumer),
+      CONSUMER_NOT_FOUND,
+      () =>
+        manager.consumers.add(stream, {
+          durable_name: consumer,
+          ...(filter && { filter_subject: filter }),
+          ack_policy: AckPolicy.Explicit,
+          ack_wait: nanos(ackWait),
+          // Workers count attempts. At its own limit the server would stop delivering and leave the
+          // command in the stream, with nobody to move it to the dead letters.
+          max_deliver: -1,
+          // Commands that wait for their time count as pending, and must not hold up others.
+          max_ack_pending: -1,
+        }),
+    );
+    return config;
+  };
+
+  const store: Shelf["store"] = (subject, message) => {
+    const publish = (): Promise<PubAck> =>
+      client.publish(subjectPrefix + subject, message.data, publishOptions(message));
+    return publish().catch((error) =>
+      isUnanswered(error) ? open().then(publish) : Promise.reject(error),
+    );
+  };
+
+  return { stream, subjectPrefix, open, openConsumer, store };
+}
