@@ -34,3 +34,9 @@ export function toBase64(bytes: Uint8Array & { toBase64?: () => string }): strin
     binary += Reflect.apply(String.fromCharCode, null, bytes.subarray(start, start + CHUNK_BYTES));
   return btoa(binary);
 }
+
+/** Puts each filling in the place of one `gap`, in order, without reading or copying the fillings. */
+export function fillGaps(text: string, gap: string, fillings: readonly string[]): string {
+  if (!fillings.length) return text;
+  return text.split(gap).reduce((done, part, index) => done + fillings[index - 1] + part);
+}

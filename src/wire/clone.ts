@@ -5,7 +5,7 @@ import { MAX_DEPTH, MAX_REPLY_DEPTH } from "./format.js";
 import { Obstacle, unsentPayload, unsentResult } from "./obstacle.js";
 import { badBody, tooDeep } from "./refusals.js";
 import { isReply, type Refuse, type Reply, walkReply } from "./reply.js";
-import { type Form, Walk } from "./walk.js";
+import { type Form, type Visit, Walk } from "./walk.js";
 
 /** A value that is ready for `postMessage`, which must carry it in one piece. */
 export interface Packed {
@@ -17,7 +17,7 @@ export interface Packed {
   readonly tags?: ReadonlyMap<unknown, string>;
 }
 
-function pack(visit: (walk: Walk) => unknown, types: TypeTable | undefined): Packed {
+function pack(visit: Visit, types: TypeTable | undefined): Packed {
   let tags: Map<unknown, string> | undefined;
   const tagged = (part: unknown, tag: string): unknown => {
     tags ??= new Map();

@@ -1,30 +1,17 @@
-import { toBase64 } from "./bytes.js";
 import type { TypeTable } from "./custom-types.js";
 import { type Encoded, PLAIN, RICH } from "./format.js";
 import { unsentPayload, unsentResult } from "./obstacle.js";
+import { writePlain } from "./plain.js";
 import { type Refuse, type Reply, walkReply } from "./reply.js";
 import { TABLE_FORM, writeTable } from "./table.js";
-import { type Form, Walk } from "./walk.js";
-
-/** For a caller that reads only JSON. `JSON.stringify` does the rest: dates, `undefined` and -0. */
-const PLAIN_FORM: Form = {
-  isPlain: true,
-  custom: (_, encoded) => encoded,
-  builtIn(value, tag) {
-    if (tag === "Uint8Array") return toBase64(value as Uint8Array);
-    return tag === "BigInt" || (tag === "Number" && value !== 0) ? `${value}` : value;
-  },
-};
+import { type Visit, Walk } from "./walk.js";
 
 /** Plain JSON wherever that is exact, since it is faster and anything can read it. */
-function encode(
-  visit: (walk: Walk) => unknown,
-  rich: boolean,
-  types: TypeTable | undefined,
-): Encoded {
-  const walk = new Walk(rich ? TABLE_FORM : PLAIN_FORM, types);
+function encode(visit: Visit, rich: boolean, types: TypeTable | undefined): Encoded {
+  if (!rich) return { type: PLAIN, text: writePlain(visit, types) };
+  const walk = new Walk(TABLE_FORM, types);
   const value = visit(walk);
-  if (walk.isJson || !rich) return { type: PLAIN, text: JSON.stringify(value) ?? "null" };
+  if (walk.isJson) return { type: PLAIN, text: JSON.stringify(value) };
   if (walk.hasCustom) return { type: RICH, text: writeTable(value, types), custom: true };
   return { type: RICH, text: writeTable(value, undefined) };
 }

@@ -1,7 +1,7 @@
 // The rich format: devalue's table, with what busmap adds to it.
 import { defaultStringifyOperations, stringify, unflatten } from "devalue";
 import { isBusError } from "../errors/bus-error.js";
-import { asBuffer, isBuffer } from "./bytes.js";
+import { asBuffer, fillGaps, isBuffer, toBase64 } from "./bytes.js";
 import { decoderFor, type TypeTable } from "./custom-types.js";
 import { notRich } from "./refusals.js";
 import type { Form } from "./walk.js";
@@ -18,8 +18,13 @@ class Tagged {
 
 export const TABLE_FORM: Form = { custom: (tag, encoded) => new Tagged(tag, [encoded]) };
 
-// It cannot match inside a string, whose quotes are escaped.
-const BYTES_ROW = /\["ArrayBuffer","[^"]*"/g;
+// It cannot occur inside a string, whose quotes are escaped.
+const EMPTY_BYTES_ROW = '["ArrayBuffer",""]';
+
+/** A reader that knows no `Buffer` ignores the third member. */
+function bytesRow(bytes: Uint8Array): string {
+  return `["ArrayBuffer","${toBase64(bytes)}"${isBuffer(bytes) ? ',"Buffer"' : ""}]`;
+}
 
 function reducersFor(types: TypeTable): Converters {
   return Object.fromEntries(
@@ -33,12 +38,13 @@ function reducersFor(types: TypeTable): Converters {
 
 /** Writes a value that is in `TABLE_FORM`. */
 export function writeTable(value: unknown, types: TypeTable | undefined): string {
-  const wereBuffers: boolean[] = [];
+  const bytesRows: string[] = [];
   const operations: Partial<typeof defaultStringifyOperations> = {
+    // devalue would send the whole buffer behind a view, and cannot mark a Buffer. So it writes an
+    // empty row for each view, in order, which is filled in below.
     viewInfo(view) {
-      wereBuffers.push(isBuffer(view));
-      // A buffer of its own for each view, so that each has a row to be marked in.
-      return defaultStringifyOperations.viewInfo(new Uint8Array(view));
+      bytesRows.push(bytesRow(view));
+      return defaultStringifyOperations.viewInfo(new Uint8Array());
     },
     // devalue would refuse symbol keys, which JSON leaves out.
     shapeOf: (object) => ({
@@ -46,11 +52,11 @@ export function writeTable(value: unknown, types: TypeTable | undefined): string
       keys: Object.keys(object),
     }),
   };
-  const text = stringify(value, types && reducersFor(types), { operations });
-  if (!wereBuffers.includes(true)) return text;
-  // The mark is where a reader that knows no Buffer does not look, and where devalue cannot write.
-  let index = 0;
-  return text.replace(BYTES_ROW, (row) => (wereBuffers[index++] ? `${row},"Buffer"` : row));
+  return fillGaps(
+    stringify(value, types && reducersFor(types), { operations }),
+    EMPTY_BYTES_ROW,
+    bytesRows,
+  );
 }
 
 /** Gives the row of each marked `Uint8Array` a tag of its own, which is all that a reviver sees. */

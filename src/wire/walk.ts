@@ -16,7 +16,13 @@ export interface Form {
   readonly copies?: boolean;
 }
 
-type Key = string | number;
+/** Takes a walk through what is to be sent: a bare value, or the inside of a reply. */
+export type Visit = (walk: Walk) => unknown;
+
+function isJsonPrimitive(value: unknown): boolean {
+  if (typeof value === "number") return Number.isFinite(value) && !Object.is(value, -0);
+  return typeof value === "string" || typeof value === "boolean" || value === null;
+}
 
 function isPlainObject(value: object): boolean {
   const prototype = Object.getPrototypeOf(value);
@@ -41,18 +47,15 @@ export class Walk {
   ) {}
 
   visit(value: unknown): unknown {
-    if (typeof value === "string" || typeof value === "boolean" || value === null) return value;
-    if (typeof value === "number")
-      return Number.isFinite(value) && !Object.is(value, -0)
-        ? value
-        : this.builtIn(value, "Number");
+    if (isJsonPrimitive(value)) return value;
+    if (typeof value === "number") return this.builtIn(value, "Number");
     if (value === undefined) return this.builtIn(value, "Undefined");
     const custom = this.types && this.encodeCustom(value, this.types);
     if (custom) return this.visitCustom(value, custom.tag, custom.encoded);
     if (typeof value === "object") {
       if (Array.isArray(value)) return this.visitArray(value);
-      if (isPlainObject(value)) return this.visitObject(value as Record<string, unknown>);
-      return this.visitInstance(value);
+      if (isPlainObject(value as object)) return this.visitObject(value as Record<string, unknown>);
+      return this.visitInstance(value as object);
     }
     if (typeof value !== "bigint") throw new Obstacle(`a ${typeof value}`);
     if (`${value}`.length > MAX_BIGINT_DIGITS)
@@ -60,7 +63,7 @@ export class Walk {
     return this.builtIn(value, "BigInt");
   }
 
-  visitAt(key: Key, value: unknown): unknown {
+  visitAt(key: string | number, value: unknown): unknown {
     try {
       return this.visit(value);
     } catch (error) {
@@ -90,6 +93,7 @@ export class Walk {
     let copy = this.form.copies ? ([] as unknown[]) : undefined;
     for (let index = 0; index < array.length; index++) {
       const member = array[index];
+      if (!copy && isJsonPrimitive(member)) continue;
       if (member === undefined && !(index in array)) throw new Obstacle("an array with holes");
       const converted = this.visitAt(index, member);
       if (!Object.is(converted, member)) copy ??= [...array];
@@ -104,6 +108,7 @@ export class Walk {
     for (const key of Object.keys(object)) {
       if (key === "__proto__") throw new Obstacle("an object with a __proto__ key");
       const member = object[key];
+      if (!copy && isJsonPrimitive(member)) continue;
       const converted = this.visitAt(key, member);
       if (!Object.is(converted, member)) copy ??= { ...object };
       if (copy) copy[key] = converted;

@@ -1,7 +1,8 @@
 import fc from "fast-check";
-import { describe, expect, it, vi } from "vitest";
-import { decodePayload } from "../../src/wire/decode.js";
-import { encodePayload, encodeReply } from "../../src/wire/encode.js";
+import { describe, expect, it, onTestFinished, vi } from "vitest";
+import { packPayload, unpack } from "../../src/wire/clone.js";
+import { decodeParsed, decodePayload, decodeReply } from "../../src/wire/decode.js";
+import { encodeItem, encodePayload, encodeReply } from "../../src/wire/encode.js";
 import { SEED, thrownBy } from "../support.js";
 import { RICH_VALUE } from "../transports/call-sites.js";
 
@@ -18,6 +19,7 @@ describe("the format, which must never change", () => {
     [new Map([["k", 1n]]), RICH, '[["Map",1,2],"k",["BigInt","1"]]'],
     [new Set(["x"]), RICH, '[["Set",1],"x"]'],
     [new Uint8Array([1, 2]), RICH, '[["Uint8Array",1],["ArrayBuffer","AQI="]]'],
+    [Buffer.from([1, 2]), RICH, '[["Uint8Array",1],["ArrayBuffer","AQI=","Buffer"]]'],
     [
       { a: undefined, b: [Number.NaN, Infinity, -Infinity, -0] },
       RICH,
@@ -59,6 +61,7 @@ it("brings back any value that it accepts", () => {
     fc.string({ unit: "binary" }),
     fc.date({ noInvalidDate: true }),
     fc.uint8Array(),
+    fc.uint8Array().map((bytes) => Buffer.from(bytes)),
   );
   const value = fc.anything({
     values: [leaf],
@@ -70,6 +73,7 @@ it("brings back any value that it accepts", () => {
   const property = fc.property(value, (sent) => {
     const { type, text } = encodePayload("a.b", sent);
     expect(decodePayload("a.b", Buffer.from(text), type, 2 ** 20)).toEqual(sent);
+    expect(unpack("a.b", structuredClone(packPayload("a.b", sent)))).toEqual(sent);
   });
   fc.assert(property, { seed: SEED, numRuns: 500 });
 });
@@ -77,6 +81,58 @@ it("brings back any value that it accepts", () => {
 it("sends only the visible bytes of a view", () => {
   const { text } = encodePayload("a.b", new TextEncoder().encode("secret|shown").subarray(7));
   expect(text).toBe(`[["Uint8Array",1],["ArrayBuffer","${btoa("shown")}"]]`);
+});
+
+it("keeps several runs of bytes apart, each of its own kind", () => {
+  const shared = Buffer.from("b");
+  const sent = {
+    z: new Uint8Array([97]),
+    1: [shared, new Uint8Array(), shared],
+    y: Buffer.from("c"),
+  };
+  expect(decode(encodePayload("a.b", sent).text)).toStrictEqual(sent);
+  expect(plainReply(sent).value).toEqual({ z: "YQ==", 1: ["Yg==", "", "Yg=="], y: "Yw==" });
+});
+
+it("writes bytes in a runtime with no Buffer", () => {
+  const bytes = Uint8Array.from({ length: 20_000 }, (_, index) => index);
+  const base64 = Buffer.from(bytes).toString("base64");
+  vi.stubGlobal("Buffer", undefined);
+  onTestFinished(() => vi.unstubAllGlobals());
+  expect(plainReply(bytes).value).toBe(base64);
+});
+
+it.each([1, 1n])("leaves out a symbol key, beside %o", (id) => {
+  const { text, type } = encodePayload("a.b", { id, [Symbol("row")]: () => {} });
+  expect(decode(text, type)).toStrictEqual({ id });
+});
+
+it("writes an item as one line that is never empty", () => {
+  const lines = (rich) => [undefined, "a\r\nb"].map((item) => encodeItem(item, rich).text);
+  expect(lines(true)).toEqual(["-1", '"a\\r\\nb"']);
+  expect(lines(false)).toEqual(["null", '"a\\r\\nb"']);
+});
+
+it.each([
+  ["BAD_REQUEST", '{"a":[{"__proto__":1}]}'],
+  ["BAD_REQUEST", "[1e999]"],
+  ["TOO_LARGE", "[".repeat(129) + "]".repeat(129)],
+])("checks JSON that is already parsed: %s %#", (code, text) => {
+  expect(thrownBy(() => decodeParsed("a.b", JSON.parse(text), "application/json", 100)).code).toBe(
+    code,
+  );
+});
+
+it("bounds what the shared rows of a reply expand to", () => {
+  const doubling = Array.from({ length: 60 }, (_, row) => [row + 3, row + 3]);
+  const bomb = JSON.stringify([{ ok: 1, value: 2 }, true, ...doubling, 0]);
+  expect(thrownBy(() => decodeReply(bomb, RICH, { name: "a.b" }))).toMatchObject({
+    code: "TOO_LARGE",
+    command: "a.b",
+  });
+  const small = JSON.stringify([{ ok: 1, value: 2 }, true, [3, 3], "x".repeat(100)]);
+  expect(decodeReply(small, RICH, { maxBytes: 300 }).value).toHaveLength(2);
+  expect(thrownBy(() => decodeReply(small, RICH, { maxBytes: 200 })).code).toBe("TOO_LARGE");
 });
 
 describe("a value that cannot cross", () => {
