@@ -58,7 +58,7 @@ export function policy(guard: Policy): AnyMiddleware {
         controller.abort(hasReturned ? signal.reason : whyCancelled(call, signal.reason)),
       );
       links.push(unlink);
-      const result = await runLinked(call.signal, controller, next);
+      const result = await runLinked(call, controller, next);
       hasReturned = true;
       // cockatiel's timeout aborts its signal on return, which would end a stream as it opens.
       if (isStream(result)) unlink();

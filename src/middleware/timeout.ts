@@ -16,12 +16,12 @@ import { runLinked } from "./linked-signal.js";
 export function timeout(ms: number): AnyMiddleware {
   checkMilliseconds("timeout", "its limit", ms);
 
-  return async ({ name, signal }, next) => {
+  return async (call, next) => {
     const controller = new AbortController();
     const problem = `took over ${ms} ms. Raise the timeout, or try again`;
-    const timer = setTimeout(() => controller.abort(errorAbout("TIMEOUT", name, problem)), ms);
+    const timer = setTimeout(() => controller.abort(errorAbout("TIMEOUT", call.name, problem)), ms);
     try {
-      return await runLinked(signal, controller, next);
+      return await runLinked(call, controller, next);
     } finally {
       clearTimeout(timer);
     }

@@ -6,7 +6,8 @@ import { createBus } from "busmap";
 import { logger, policy, retry, timeout, trace } from "busmap/middleware";
 import { bulkhead, timeout as deadline, TimeoutStrategy, wrap } from "cockatiel";
 import { afterEach, describe, expect, it, vi } from "vitest";
-import { abortListeners, rejectionOf } from "../support.js";
+import { onDetached } from "../../src/support/detached.js";
+import { abortListeners, deferred, rejectionOf } from "../support.js";
 
 async function* letters() {
   yield* "ab";
@@ -77,6 +78,25 @@ describe.each([
       await vi.waitFor(() => expect(abortListeners(signal)).toBe(0));
     },
   );
+
+  it("a stream that arrives too late is closed, and a watcher hears of the chain", async () => {
+    vi.useFakeTimers();
+    const { signal } = new AbortController();
+    const running = new Set();
+    onDetached(signal, (inner) => running.add(inner.then(() => "ended")));
+    const opening = deferred();
+    const outcome = busWith(() => opening.promise, ...middleware()).bus.trySend("a.b", 0, {
+      signal,
+    });
+    await vi.runAllTimersAsync();
+    expect((await outcome).error.code).toBe("TIMEOUT");
+    const all = Promise.all(running);
+    expect(await Promise.race([all, vi.runAllTimersAsync().then(() => "running")])).toBe("running");
+    const late = Readable.from(letters());
+    opening.resolve(late);
+    await all;
+    expect(late.destroyed).toBe(true);
+  });
 
   it("a stream that fails leaves no listener", async () => {
     const { signal } = new AbortController();
