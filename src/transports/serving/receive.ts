@@ -1,3 +1,4 @@
+import { CancellableOptions } from "../../gateway/cancellable.js";
 import type { DispatchOptions, Gateway } from "../../gateway/types.js";
 import type { ContextPatch } from "../../types/send-args.js";
 import type { Awaitable } from "../../types/support.js";
@@ -26,13 +27,11 @@ export async function dispatchIncoming<Context>(
 ): Promise<Reply> {
   // Continues on a promise of its own, where `AsyncLocalStorage.enterWith` reaches no other call.
   await undefined;
-  const patch = context && (await context());
-  const options = {
-    context: patch,
-    signal: signal ?? cancellation?.signal,
-    waitForHandler: waitForHandler ?? Boolean(cancellation),
-  } as DispatchOptions<Context>;
-  return gateway.dispatch({ name, payload: await payload() }, options);
+  const patch = (context && (await context())) as ContextPatch<Context> | undefined;
+  const options = cancellation
+    ? new CancellableOptions(patch, cancellation)
+    : { context: patch, signal, waitForHandler };
+  return gateway.dispatch({ name, payload: await payload() }, options as DispatchOptions<Context>);
 }
 
 /** `dispatchIncoming`, with every failure as a reply. */
