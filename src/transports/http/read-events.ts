@@ -1,7 +1,7 @@
 import { createParser } from "eventsource-parser";
 import { isBusError } from "../../errors/bus-error.js";
 import { createReader, streamCut } from "../serving/reader.js";
-import { startWatchdog } from "../serving/watchdog.js";
+import { startWatchdog, type Watchdog } from "../serving/watchdog.js";
 import { type EventReading, readEvent } from "./events.js";
 import { type ReplyBody, replyTooLarge } from "./reply-body.js";
 
@@ -25,10 +25,14 @@ export function readEvents(
   const cut = (why: string, cause?: unknown): void => reader.fail(streamCut(name, why, cause));
   const tooLarge = (): void => reader.fail(replyTooLarge(name, "an item", maxBytes));
   const decoder = new TextDecoder("utf-8", { fatal: true });
-  let isReading = false;
+  /** Runs only while the loop waits, so that a stream that nobody reads holds no timer. */
+  let watchdog: Watchdog | undefined;
 
   const read = async (): Promise<void> => {
-    isReading = true;
+    watchdog = startWatchdog(
+      () => {},
+      () => cut("its server has gone silent"),
+    );
     try {
       while (reader.isWaiting()) {
         const chunk = await body.next();
@@ -40,23 +44,20 @@ export function readEvents(
       if (isBusError(error)) reader.fail(error);
       else cut("its body could not be read", error);
     }
-    isReading = false;
+    watchdog.stop();
+    watchdog = undefined;
   };
 
   const reader = createReader({
     name,
     signal,
-    onWait: () => void (isReading || read()),
+    onWait: () => void (watchdog || read()),
     release(cancel) {
-      watchdog.stop();
+      watchdog?.stop();
       if (cancel) body.close();
       else body.finish();
     },
   });
-  const watchdog = startWatchdog(
-    () => reader.isWaiting() || watchdog.heard(),
-    () => cut("its server has gone silent"),
-  );
   const sink = { ...reader, malformed: () => cut("it sent an error that is not a gateway's") };
   const parser = createParser({
     maxBufferSize: maxBytes + FRAMING_LENGTH,

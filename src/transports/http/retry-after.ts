@@ -19,6 +19,6 @@ export function readRetryAfter(headers: Headers): number | undefined {
 
 /** HTTP's three forms start with a weekday, and the one that names no zone is in GMT too. */
 function parseDate(text: string): number {
-  if (!/^[a-z]{3}/i.test(text)) return Number.NaN;
+  if (!/^(mon|tue|wed|thu|fri|sat|sun).* \d\d:\d\d:\d\d/i.test(text)) return Number.NaN;
   return Date.parse(/GMT|UTC/i.test(text) ? text : `${text} GMT`);
 }

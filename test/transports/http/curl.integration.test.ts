@@ -1,6 +1,11 @@
+import { spawn } from "node:child_process";
 import { readFileSync } from "node:fs";
+import { createInterface } from "node:readline";
+import { iterate } from "busmap";
 import { expect, it, onTestFinished } from "vitest";
 import { root, run, startTypeScript } from "../../processes.js";
+import { createService, eventually } from "../call-sites.js";
+import { HANDLERS, listen } from "./servers.js";
 
 it("the example server answers the curl line in the docs", async () => {
   const [, command, answer] = readFileSync(`${root}docs/http.md`, "utf8").match(
@@ -15,4 +20,28 @@ it("the example server answers the curl line in the docs", async () => {
       env: { no_proxy: "*" },
     }),
   ).toMatch(/urlencoded.* 415$/);
+});
+
+it.each(HANDLERS)("curl -N prints each item as it comes, from %s", async (_, createListener) => {
+  const { bus, gateway } = createService();
+  let signal;
+  bus.handle("student.watch", (_, call) => {
+    signal = call.signal;
+    return iterate(bus, "student.added", { signal });
+  });
+  const url = `${await listen(createListener(gateway))}/student.watch`;
+  const curl = spawn("curl", ["-sN", "--noproxy", "*", url, "--json", ""]);
+  onTestFinished(() => curl.kill());
+  const lines = createInterface(curl.stdout)[Symbol.asyncIterator]();
+  const nextEvent = async () => `${(await lines.next()).value}${(await lines.next()).value}`;
+
+  expect(await nextEvent()).toBe(":");
+  for (const name of ["Ada", "学生"]) {
+    bus.emit("student.added", name);
+    expect(await nextEvent()).toMatch(new RegExp(`^data: .*"${name}"`));
+  }
+  // Only the heartbeat is left to come.
+  expect(await nextEvent()).toBe(":");
+  curl.kill();
+  await eventually(() => expect(signal.aborted).toBe(true));
 });

@@ -1,0 +1,105 @@
+import { getRequestListener } from "@hono/node-server";
+import { createHttpHandler } from "busmap/http";
+import express from "express";
+import { Hono } from "hono";
+import { beforeEach, describe, expect, it } from "vitest";
+import { abortListeners, never, throwing } from "../../support.js";
+import { createService, eventually } from "../call-sites.js";
+import { JSON_TYPE, listen, postChunked, postJson, serveFetch } from "./servers.js";
+
+let service;
+let handler;
+
+beforeEach(() => {
+  service = createService();
+  handler = createHttpHandler(service.gateway, { maxBodyBytes: 10_000 });
+});
+
+const requestFor = (name, init) =>
+  new Request(`http://localhost/${name}`, { method: "POST", headers: JSON_TYPE, ...init });
+
+describe.each([
+  ["bare", () => handler],
+  ["in a function of the request", () => (request) => handler(request)],
+  ["mounted in Hono", () => new Hono().mount("/rpc", handler).fetch],
+])("behind express.json(), %s", (_, wrap) => {
+  let url;
+  beforeEach(async () => {
+    const app = express().use(express.json(), getRequestListener(wrap()));
+    url = `${await listen(app)}/rpc/student.echo`;
+  });
+
+  it.each([
+    ["with a length", () => postJson(url, { id: 7 })],
+    ["in chunks", () => postChunked(url, '{"id"', ":7}")],
+  ])("runs nothing for a body %s, and reports why", async (_, send) => {
+    expect((await send()).status).toBe(500);
+    expect(service.onError.mock.calls[0][0].message).toContain("before any body parser");
+  });
+
+  it("takes an empty body in chunks", async () => {
+    expect(await postChunked(url)).toEqual({ status: 200, ok: true });
+  });
+});
+
+it("reports a body that Fetch middleware has read, and takes one that it has cloned", async () => {
+  const reading = (pick) =>
+    serveFetch(async (request) => {
+      await pick(request).text();
+      return handler(request);
+    });
+  const cloned = await postJson(`${await reading((request) => request.clone())}/student.echo`, 7);
+  expect(await cloned.json()).toEqual({ ok: true, value: 7 });
+  expect((await postJson(`${await reading((request) => request)}/student.echo`, 7)).status).toBe(
+    500,
+  );
+  expect(service.onError.mock.calls[0][0].message).toContain("already read");
+});
+
+it("does not trust the content-length of a Request made by hand", async () => {
+  const body = new ReadableStream({ pull: (stream) => stream.enqueue(new Uint8Array(1000)) });
+  const headers = { ...JSON_TYPE, "content-length": "5" };
+  const response = await handler(requestFor("student.echo", { headers, body, duplex: "half" }));
+  expect(response.status).toBe(413);
+});
+
+describe("the request's signal", () => {
+  it("reaches no call that has been answered, as under Deno.serve", async () => {
+    const controller = new AbortController();
+    const request = requestFor("student.wait", { signal: controller.signal });
+    const answered = handler(request);
+    await eventually(() => service.waits[0].resolve());
+    await answered;
+    expect(abortListeners(request.signal)).toBe(0);
+    controller.abort();
+    expect(service.waits[0].signal.aborted).toBe(false);
+  });
+
+  it("gives 499 at once, though the handler never ends", async () => {
+    const controller = new AbortController();
+    let reason;
+    service.bus.handle("student.hang", (_, { signal }) => {
+      controller.abort("gone");
+      reason = signal.reason;
+      return never();
+    });
+    const response = await handler(requestFor("student.hang", { signal: controller.signal }));
+    expect([response.status, reason]).toEqual([499, "gone"]);
+  });
+});
+
+describe("context", () => {
+  it("keeps the default of its second parameter", async () => {
+    const context = (_, user = "guest") => ({ user });
+    const response = await createHttpHandler(service.gateway, { context })(
+      requestFor("student.context"),
+    );
+    expect((await response.json()).value).toEqual({ user: "guest" });
+  });
+
+  it("may throw a Response, which is the answer itself", async () => {
+    const refusal = Response.redirect("https://school.example/login", 303);
+    handler = createHttpHandler(service.gateway, { context: throwing(refusal) });
+    expect(await handler(requestFor("student.echo"))).toBe(refusal);
+  });
+});
