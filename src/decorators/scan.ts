@@ -14,6 +14,7 @@ import { joinName } from "../support/names.js";
 import { checkOptionalFunction } from "../support/options.js";
 import type { Bus } from "../types/bus.js";
 import type { CallInfo } from "../types/call.js";
+import type { Scope } from "../types/scope.js";
 import type { Remove } from "../types/support.js";
 import { findServices, handlersFor, type Resolve, type Service } from "./services.js";
 
@@ -94,7 +95,7 @@ function nameBothClasses(name: string, claim: Claim, held: Set<Claim>): Error {
 
 /**
  * Registers decorated classes, their instances, and those among the exports of imported files.
- * It registers all of them or none.
+ * It registers all of them or none, on a bus or in a scope.
  *
  * @example
  * ```ts
@@ -102,8 +103,8 @@ function nameBothClasses(name: string, claim: Claim, held: Set<Claim>): Error {
  * const register = (files: object[]) => scan(bus, files, { lifetime: "call" });
  * ```
  */
-export function scan<Commands, Events, Context>(
-  bus: Bus<Commands, Events, Context>,
+export function scan<Commands, Events, Context, Patterns = "*">(
+  bus: Bus<Commands, Events, Context> | Scope<Commands, Patterns, Events, Context>,
   sources: readonly unknown[],
   { resolve = (Class) => new Class(), lifetime = "singleton" }: ScanOptions<NoInfer<Context>> = {},
 ): Remove {

@@ -1,0 +1,56 @@
+import { isBusError } from "../errors/bus-error.js";
+import { isBuiltInCode } from "../errors/codes.js";
+import { check, errorAbout } from "../errors/raise.js";
+import type { ResultOf } from "../types/commands.js";
+import type { IfDeclared } from "../types/declared-errors.js";
+import type { NameAlone, PayloadFor, SendOptions } from "../types/send-args.js";
+import type { Send } from "../types/sender.js";
+import type { Options, RunningCall } from "./runtime.js";
+
+interface OuterCall<Commands, Name, Context> {
+  readonly name: Name;
+  readonly command: string;
+  readonly send: Send<Commands, Context>;
+}
+
+/**
+ * `call.send`, except that the inner command's declared errors become the outer command's. It
+ * compiles only if the outer declares them all.
+ *
+ * @example
+ * ```ts
+ * import { forward } from "busmap";
+ * const school = createBus<{
+ *   "seat.take": { payload: number; errors: { FULL: void } };
+ *   "student.enrol": { payload: { room: number }; errors: { FULL: void } };
+ * }>();
+ * school.handle("student.enrol", ({ room }, call) => forward(call, "seat.take", room));
+ * ```
+ */
+export function forward<Commands, Outer extends string, Context, Name extends string>(
+  call: OuterCall<Commands, Outer, Context>,
+  name: IfDeclared<NoInfer<Commands>, NoInfer<Outer>, Name>,
+  payload: PayloadFor<NoInfer<Commands>, Name>,
+  options?: SendOptions<NoInfer<Context>>,
+): Promise<ResultOf<Commands, Name>>;
+/** Forwards to a command that needs no payload. */
+export function forward<Commands, Outer extends string, Context, Name extends string>(
+  call: OuterCall<Commands, Outer, Context>,
+  name: IfDeclared<NoInfer<Commands>, NoInfer<Outer>, Name, NameAlone<NoInfer<Commands>, Name>>,
+): Promise<ResultOf<Commands, Name>>;
+export async function forward(
+  outer: object,
+  name: string,
+  payload?: unknown,
+  options?: Options,
+): Promise<unknown> {
+  const call = outer as RunningCall | undefined;
+  check(call?.command, "forward", "needs a handler's call as its first argument");
+  try {
+    return await call.send(name, payload, options);
+  } catch (cause) {
+    if (!isBusError(cause) || cause.command !== name || isBuiltInCode(cause.code)) throw cause;
+    const { code, data } = cause;
+    throw errorAbout(code, call.name, `failed with ${code}`, { data, cause });
+  }
+}

@@ -1,0 +1,95 @@
+import type { CallOf } from "./call.js";
+import type { HandlerOf } from "./handlers.js";
+import type { Redirect } from "./middleware.js";
+import type { NamesMatching, Pattern } from "./names.js";
+import type { Registrar } from "./registrar.js";
+import type { AfterError, Awaitable, None, Signal } from "./support.js";
+
+declare const added: unique symbol;
+
+/** What a step's `next` gives: the handler's result, known only by the context that was added. */
+export interface ResultFromNext<out Added = None> {
+  readonly [added]: Added;
+}
+
+export type Passed = Awaitable<ResultFromNext<unknown>>;
+
+/** A union where a step has several ways out, so that a key added on one is not promised. */
+export type AddedBy<Returned> =
+  Awaited<Returned> extends ResultFromNext<infer Added> ? Added : never;
+
+interface StepChanges<Events, Context> {
+  /** Merged over the call's context. A key that it already has must keep its type. */
+  readonly context?: (Partial<Context> & object) | undefined;
+  readonly signal?: Signal | undefined;
+  /** Receives what the handler, its nested calls and their reactions pass to `emit`. */
+  readonly emit?: Redirect<Events> | undefined;
+}
+
+type AddedIn<Args> = Args extends [{ readonly context: infer Added extends object }] ? Added : None;
+
+// All of the arguments are inferred: an optional `context` would be promised even when left out.
+type StepNext<Events, Context> = <
+  Args extends [changes?: StepChanges<Events, Context> | undefined],
+>(
+  ...args: Args
+) => Promise<ResultFromNext<AddedIn<Args>>>;
+
+/** The patterns that a scope inside one over `Outer` may have. */
+export type PatternWithin<Commands, Outer> = "*" extends Outer
+  ? Pattern<Commands>
+  : (Outer & string) | NamesMatching<Commands, Outer>;
+
+export type StepOf<Commands, Patterns, Events, Context, Returned> = [Patterns] extends [
+  Pattern<Commands>,
+]
+  ? (
+      call: CallOf<Commands, NamesMatching<Commands, Patterns>, Events, Context>,
+      next: StepNext<Events, Context>,
+    ) => Returned
+  : (call: AfterError, next: StepNext<Events, Context>) => Returned;
+
+/**
+ * The step of a scope, written apart from it. It adds `Added` to the context.
+ *
+ * @example
+ * ```ts
+ * import type { None, ScopeStep } from "busmap";
+ * const timed: ScopeStep<Commands, "student.*", Events, None, { startedAt: Date }> = (_, next) =>
+ *   next({ context: { startedAt: new Date() } });
+ * ```
+ */
+export type ScopeStep<
+  Commands,
+  Patterns extends Pattern<Commands> = "*",
+  Events = None,
+  Context = None,
+  Added = None,
+> = StepOf<Commands, Patterns, Events, Context, Awaitable<ResultFromNext<Added>>>;
+
+type Takers<Commands, Patterns, Events, Context> = {
+  [Name in NamesMatching<Commands, Patterns>]: (
+    handler: HandlerOf<Commands, Name, Events, Context>,
+  ) => void;
+};
+
+/**
+ * Registers handlers that run inside a step, and see `Context`. A condition is asked before the
+ * step, and so sees `Outer`. A scope converts to one of fewer commands or less context.
+ *
+ * @example
+ * ```ts
+ * import type { Scope } from "busmap";
+ * export function addStudents(signedIn: Scope<Commands, "student.*", Events, { user: string }>) {
+ *   signedIn.handle("student.add", (_, call) => ({ id: 1, name: call.context.user }));
+ * }
+ * ```
+ */
+export interface Scope<Commands, Patterns = "*", Events = None, Context = None, Outer = unknown>
+  extends Registrar<Commands, Events, Context, Patterns> {
+  /** Never set. The compiler ignores generic signatures when it compares types, but not this. */
+  readonly "~scope"?: {
+    readonly takes: Takers<Commands, Patterns, Events, Context>;
+    readonly outer: Outer;
+  };
+}
