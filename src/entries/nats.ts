@@ -5,3 +5,4 @@ export type { IncomingMessage } from "../transports/nats/incoming.js";
 export { type ServeOptions, serveNats } from "../transports/nats/serve.js";
 export { type NatsTransportOptions, natsTransport } from "../transports/nats/transport.js";
 export type { Closable, CloseOptions } from "../transports/serving/closable.js";
+export type { CustomType, CustomTypes } from "../wire/custom-types.js";

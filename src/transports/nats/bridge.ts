@@ -1,4 +1,3 @@
-import type { Msg } from "@nats-io/nats-core";
 import { untyped } from "../../core/seam.js";
 import { check } from "../../errors/raise.js";
 import { report } from "../../errors/report.js";
@@ -10,19 +9,25 @@ import type { Emitter } from "../../types/emitter.js";
 import type { EventOf } from "../../types/events.js";
 import type { EventName } from "../../types/names.js";
 import type { Subscriber } from "../../types/subscriber.js";
+import { type CustomTypes, readTypes } from "../../wire/custom-types.js";
 import { encodePayload } from "../../wire/encode.js";
 import { type Closable, closable } from "../serving/closable.js";
-import { drain } from "./closing.js";
+import { createArrivals } from "./arrivals.js";
+import { drain, flushed, opened } from "./closing.js";
 import { type Connection, checkConnection } from "./connection.js";
 import {
   CONTENT_TYPE,
   contentType,
-  header,
+  type Message,
   maxPayload,
   payloadOf,
   toHeaders,
   toMessage,
 } from "./messages.js";
+import { forbidden } from "./permissions.js";
+import { postmarkHeaders, postmarkOf } from "./postmark.js";
+import { type Link, stationOf } from "./station.js";
+import { watchConnection } from "./status.js";
 import { checkSubject, checkSubjectName, DEFAULT_PREFIX } from "./subjects.js";
 
 /** The last argument of `bridgeEvents`. */
@@ -33,19 +38,13 @@ export interface BridgeOptions<Events> {
     | { readonly [Name in EventName<Events>]?: Unchecked | Schema<unknown, EventOf<Events, Name>> };
   /** What subjects start with; `"busmap"` by default. */
   readonly prefix?: string | undefined;
-  /** Receives what is wrong with an incoming event, which is dropped; `console.error` by default. */
+  /** Of the bridges in a group, one gets each event from outside it, and none one from inside. */
+  readonly group?: string | undefined;
+  /** Your own types, to cross in events. */
+  readonly types?: CustomTypes | undefined;
+  /** Hears of a bad incoming event, or of a permission that is lacking; `console.error` by default. */
   readonly onError?: ((error: unknown, event: { readonly name: string }) => void) | undefined;
 }
-
-const ORIGIN = "Busmap-Origin";
-
-/** What the bridges of one bus share, so that none of them sends on what another brought in. */
-interface Station {
-  readonly id: string;
-  arrival?: { readonly name: string; readonly seenBy: Set<unknown> } | undefined;
-}
-
-const stations = new WeakMap<object, Station>();
 
 /**
  * Shares the listed events with the other buses that bridge them, at most once and with no echo.
@@ -61,7 +60,7 @@ export async function bridgeEvents<Events>(
   connection: Connection,
   options: BridgeOptions<NoInfer<Events>>,
 ): Promise<Closable> {
-  const { events, prefix = DEFAULT_PREFIX, onError } = options ?? {};
+  const { events, prefix = DEFAULT_PREFIX, group, onError } = options ?? {};
   checkConnection("bridgeEvents", connection);
   check(
     events && typeof events === "object",
@@ -69,60 +68,73 @@ export async function bridgeEvents<Events>(
     "needs events: names, or names with schemas",
   );
   checkOptionalFunction("bridgeEvents", "onError", onError);
-  const base = `${checkSubject(prefix)}.event`;
+  if (group !== undefined) checkSubject(group);
+  const types = readTypes("bridgeEvents", options.types);
+  const base = `${checkSubject(prefix)}.event.`;
   const guards = readGuards(
     Array.isArray(events) ? Object.fromEntries(events.map((name) => [name, unchecked])) : events,
   );
   const names = [...guards.keys()].map(checkSubjectName);
 
-  const { on, emit } = untyped(bus);
-  const station: Station = stations.get(bus) ?? { id: crypto.randomUUID() };
-  stations.set(bus, station);
+  const station = stationOf(bus);
+  const arrivals = createArrivals(onError);
+  let closing = false;
+  const link: Link = {
+    connection,
+    group,
+    subjects: new Set(names.map((name) => base + name)),
+    // The listeners that `close` waits for may still have events to send.
+    isSending: () => !closing || arrivals.isBusy(),
+  };
 
   const sendOut = (payload: unknown, name: string): void => {
-    const { arrival } = station;
-    // Only the first sighting is the arrival itself; a listener may emit the same name again.
-    if (arrival?.name === name && !arrival.seenBy.has(sendOut)) {
-      arrival.seenBy.add(sendOut);
-      return;
-    }
-    const encoded = encodePayload(name, payload);
-    const headers = toHeaders(name, { [ORIGIN]: station.id, [CONTENT_TYPE]: contentType(encoded) });
+    const postmark = station.depart(link, name, base + name);
+    if (!postmark) return;
+    const encoded = encodePayload(name, payload, types);
+    const headers = toHeaders(name, {
+      ...postmarkHeaders(postmark),
+      [CONTENT_TYPE]: contentType(encoded),
+    });
     const { data } = toMessage(name, "payload", encoded.text, headers, maxPayload(connection));
-    connection.publish(`${base}.${name}`, data, { headers });
+    connection.publish(base + name, data, { headers });
   };
 
-  const bringIn = async (name: string, message: Msg): Promise<void> => {
-    if (header(message, ORIGIN) === station.id) return;
-    const guard = guards.get(name);
-    const sent = payloadOf(name, message, maxPayload(connection));
-    const payload = isSchema(guard) ? await parse(guard, sent, "payload", name) : sent;
-    station.arrival = { name, seenBy: new Set() };
-    emit(name, payload);
-    station.arrival = undefined;
-  };
+  const bringIn = (name: string, message: Message): void =>
+    arrivals.add(name, async () => {
+      const postmark = postmarkOf(message);
+      if (station.isFromInside(link, postmark)) return undefined;
+      const guard = guards.get(name);
+      const sent = payloadOf(name, message, maxPayload(connection), types);
+      const payload = isSchema(guard) ? await parse(guard, sent, "payload", name) : sent;
+      return () => station.arrive(name, payload, postmark);
+    });
 
-  // One chain for all names keeps events in order behind an asynchronous schema.
-  let arrivals: Promise<void> = Promise.resolve();
   const subscriptions = names.map((name) =>
-    connection.subscribe(`${base}.${name}`, {
-      callback(error, message) {
-        arrivals = arrivals
-          .then(() => (error ? Promise.reject(error) : bringIn(name, message)))
-          .catch((failure) => void report(onError, failure, name));
-      },
+    connection.subscribe(base + name, {
+      ...(group && { queue: group }),
+      callback: (error, message) =>
+        void (error ? report(onError, error, name) : bringIn(name, message)),
     }),
   );
-  const removers = names.map((name) => on(name, sendOut, { priority: Number.MAX_VALUE }));
+  const stopWatching = watchConnection(connection, {
+    forbidden(violation) {
+      if (violation.operation !== "publish" || !link.subjects.has(violation.subject)) return;
+      const name = violation.subject.slice(base.length);
+      report(onError, forbidden(name, "be sent", violation), name);
+    },
+  });
+  const leave = station.join(link);
+  const removers = names.map((name) =>
+    untyped(bus).on(name, sendOut, { priority: Number.MAX_VALUE }),
+  );
 
-  const bridge = closable(async () => {
+  const bridge = closable(async (deadline) => {
+    closing = true;
+    await arrivals.finish(drain(connection, subscriptions, deadline), deadline);
     for (const remove of removers) remove();
-    await drain(connection, subscriptions);
-    await arrivals;
+    leave();
+    await flushed(connection, deadline);
+    stopWatching();
   });
-  await connection.flush().catch(async (error) => {
-    await bridge.close();
-    throw error;
-  });
-  return bridge;
+  return opened(connection, bridge);
 }

@@ -1,5 +1,6 @@
 import type { NatsConnection, Subscription } from "@nats-io/nats-core";
 import { onAbort } from "../../support/abort.js";
+import type { Closable } from "../serving/closable.js";
 import { isConnected, watchConnection } from "./status.js";
 
 /** The client takes minutes to notice a server that has gone without closing its socket. */
@@ -55,4 +56,15 @@ export async function drain(
     await whileConnected(connection, drained, deadline);
   }
   for (const subscription of subscriptions) subscription.unsubscribe();
+}
+
+/** Resolves once the server has the subscriptions of `opening`, which is closed if that fails. */
+export async function opened(connection: NatsConnection, opening: Closable): Promise<Closable> {
+  try {
+    await connection.flush();
+    return opening;
+  } catch (error) {
+    await opening.close();
+    throw error;
+  }
 }

@@ -1,8 +1,10 @@
 // The client's own `request` cannot be given up early, and builds three stack traces for each
 // call, which takes over a third of a caller's time. So replies come to one subscription here.
 import { createInbox, type Msg, type MsgHdrs, type NatsConnection } from "@nats-io/nats-core";
+import { watchConnection } from "./status.js";
 
 interface Waiter {
+  /** What it publishes to. It fails if the server forbids that. */
   readonly subject: string;
   answer(message: Msg): void;
   fail(cause: unknown): void;
@@ -11,6 +13,8 @@ interface Waiter {
 interface Inbox {
   /** Publishes a request, and gives its reply subject. */
   ask(waiter: Waiter, data: Uint8Array, headers: MsgHdrs): string;
+  /** Gives what else comes to a reply subject to `waiter`. */
+  listen(replySubject: string, waiter: Waiter): void;
   forget(replySubject: string): void;
 }
 
@@ -26,37 +30,35 @@ function openInbox(connection: NatsConnection): Inbox {
   const base = `${newInbox(connection)}.`;
   const waiters = new Map<string, Waiter>();
   let asked = 0;
+  let closedBy: Error | undefined;
 
-  const failAll = (cause: unknown, subject?: string): void => {
-    for (const waiter of waiters.values())
-      if (waiter.subject === (subject ?? waiter.subject)) waiter.fail(cause);
+  const close = (cause: Error): void => {
+    closedBy ??= cause;
+    for (const waiter of waiters.values()) waiter.fail(closedBy);
   };
-
   const subscription = connection.subscribe(`${base}*`, {
     callback: (error, message) =>
-      void (error ? failAll(error) : waiters.get(message.subject)?.answer(message)),
+      error ? close(error) : waiters.get(message.subject)?.answer(message),
   });
-  subscription.closed.then((cause) => failAll(cause ?? new Error("The connection closed.")));
+  subscription.closed.then(() => close(new Error("The connection closed.")));
 
-  // The server reports a forbidden subject to the connection, not to the reply subject.
-  const watchPermissions = async (): Promise<void> => {
-    for await (const status of connection.status()) {
-      const error =
-        status.type === "error" ? (status.error as { operation?: string; subject?: string }) : {};
-      if (error.operation === "publish") failAll(error, error.subject);
-    }
-  };
-  watchPermissions();
+  watchConnection(connection, {
+    forbidden(violation) {
+      if (violation.operation !== "publish") return;
+      for (const waiter of waiters.values())
+        if (waiter.subject === violation.subject) waiter.fail(violation);
+    },
+  });
 
   return {
     ask(waiter, data, headers) {
-      if (subscription.isClosed())
-        throw new Error("The connection is closed, or may not subscribe to its inbox.");
+      if (closedBy) throw closedBy;
       const reply = base + ++asked;
       connection.publish(waiter.subject, data, { reply, headers });
       waiters.set(reply, waiter);
       return reply;
     },
+    listen: (reply, waiter) => void waiters.set(reply, waiter),
     forget: (reply) => void waiters.delete(reply),
   };
 }

@@ -1,28 +1,29 @@
-import type { Msg } from "@nats-io/nats-core";
-import { errorAbout } from "../../errors/raise.js";
 import type { Gateway } from "../../gateway/types.js";
 import { checkOptionalFunction } from "../../support/options.js";
 import type { None } from "../../types/support.js";
-import { acceptsRich } from "../../wire/format.js";
-import { replyWith } from "../../wire/reply.js";
+import { type CustomTypes, readTypes } from "../../wire/custom-types.js";
 import { type Capacity, createAdmission } from "../serving/admission.js";
 import { checkGateway } from "../serving/check-gateway.js";
 import { type Closable, closable } from "../serving/closable.js";
-import { drain, flushed } from "./closing.js";
+import { createStreams, type StreamCapacity } from "../serving/streams.js";
+import { drain, flushed, opened } from "./closing.js";
 import { type Connection, checkConnection } from "./connection.js";
-import { type ContextSource, dispatchMessage } from "./incoming.js";
-import { ACCEPT, header, maxPayload, TIMEOUT } from "./messages.js";
-import { createResponder } from "./respond.js";
+import { createDesk } from "./desk.js";
+import type { ContextSource } from "./incoming.js";
+import { maxPayload } from "./messages.js";
+import { watchConnection } from "./status.js";
 import { checkSubject, DEFAULT_PREFIX, subjectsOf } from "./subjects.js";
 
 /** The last argument of `serveNats`. */
-export interface ServeOptions<Context = None> extends Capacity {
+export interface ServeOptions<Context = None> extends Capacity, StreamCapacity {
   /** What subjects start with; `"busmap"` by default. */
   readonly prefix?: string | undefined;
   /** The queue group in which replicas share the load; `"busmap"` by default. */
   readonly queue?: string | undefined;
   /** Gives the call's context from its headers. A throw refuses the call. */
   readonly context?: ContextSource<Context> | undefined;
+  /** Your own types, to cross in payloads and results. */
+  readonly types?: CustomTypes | undefined;
 }
 
 /**
@@ -45,8 +46,10 @@ export async function serveNats<Context>(
   checkConnection("serveNats", connection);
   checkSubject(prefix);
   checkSubject(queue);
-  const admission = createAdmission("serveNats", options);
   checkOptionalFunction("serveNats", "context", context);
+  const types = readTypes("serveNats", options.types);
+  const streams = createStreams("serveNats", gateway, options);
+  const admission = createAdmission("serveNats", options, streams);
   const subjects = subjectsOf(gateway.routes());
   if (!subjects.length) {
     gateway.refuse(
@@ -55,48 +58,39 @@ export async function serveNats<Context>(
     );
   }
 
-  const receiver = { gateway, context, maxBytes: () => maxPayload(connection) };
-  const respond = createResponder(gateway, connection);
-
-  const receive = (message: Msg): void => {
-    const name = message.subject.slice(prefix.length + 1);
-    try {
-      const rich = acceptsRich(header(message, ACCEPT));
-      admission.admit({
-        name,
-        // A caller cancels a call by sending its reply subject.
-        id: message.reply,
-        timeout: Number(header(message, TIMEOUT)),
-        run: (signal) => dispatchMessage(receiver, name, message, signal),
-        respond: (reply) => respond(message, name, reply, rich),
-      });
-    } catch {
-      // The client parses headers on first use, and throws on malformed ones.
-      respond(message, name, replyWith(errorAbout("BAD_REQUEST", name, "has malformed headers")));
-    }
-  };
-
-  const subscriptions = subjects.map((subject) =>
+  const receiver = { gateway, context, types, maxBytes: () => maxPayload(connection) };
+  const desk = createDesk(connection, receiver, admission);
+  const requests = subjects.map((subject) =>
     connection.subscribe(`${prefix}.${subject}`, {
       queue,
-      callback: (error, message) =>
-        void (error ? gateway.refuse(error, subject) : receive(message)),
+      callback(error, message) {
+        if (error) gateway.refuse(error, subject);
+        else desk.request(message.subject.slice(prefix.length + 1), message);
+      },
     }),
   );
-  // Outside the queue group: only the replica that holds a call can cancel it.
-  const cancellations = [...new Set(subjects.map((subject) => subject.split(".")[0]))].map(
-    (module) =>
-      connection.subscribe(`${prefix}.cancel.${module}.*`, {
-        callback: (error, message) =>
-          void (error ? gateway.refuse(error, `${module}.*`) : admission.cancel(message.string())),
-      }),
+  // Outside the queue group: only the replica that holds a call can cancel or credit it.
+  const controls = [...new Set(subjects.map((subject) => subject.split(".")[0]))].map((module) =>
+    connection.subscribe(`${prefix}.cancel.${module}.*`, {
+      callback(error, message) {
+        if (error) gateway.refuse(error, `${module}.*`);
+        else desk.control(message);
+      },
+    }),
   );
-  await connection.flush();
-
-  return closable(async (deadline) => {
-    await drain(connection, subscriptions, deadline);
-    await admission.finish(deadline);
-    for (const subscription of cancellations) subscription.unsubscribe();
-    await flushed(connection, deadline);
+  // A connection that drains closes its subscriptions first, while readers can still be told.
+  for (const { closed } of controls) closed.then((refusal) => refusal || streams.close());
+  const stopWatching = watchConnection(connection, {
+    forbidden: desk.forbidden,
+    close: streams.close,
   });
+
+  const server = closable(async (deadline) => {
+    await drain(connection, requests, deadline);
+    await admission.finish(deadline);
+    for (const subscription of controls) subscription.unsubscribe();
+    await flushed(connection, deadline);
+    stopWatching();
+  });
+  return opened(connection, server);
 }

@@ -1,0 +1,23 @@
+/** Runs a job where it sees no other job's `AsyncLocalStorage` store, and leaves none behind. */
+export type Isolate = <Value>(job: () => Value) => Value;
+
+interface Runtime {
+  readonly process?: {
+    getBuiltinModule?(id: "node:async_hooks"): {
+      readonly AsyncResource: new (type: string) => { runInAsyncScope: Isolate };
+    };
+  };
+}
+
+/**
+ * Jobs start from the stores that are current now. A fresh promise would not do: before Node 24,
+ * promises are not tracked until a process first enters a store, so that first store lands on the
+ * loop that reads the socket, and from there on every later job.
+ */
+export function createIsolation(): Isolate {
+  const hooks = (globalThis as Runtime).process?.getBuiltinModule?.("node:async_hooks");
+  if (!hooks) return (job) => job();
+  const origin = new hooks.AsyncResource("busmap");
+  return (job) =>
+    origin.runInAsyncScope(() => new hooks.AsyncResource("busmap")).runInAsyncScope(job);
+}

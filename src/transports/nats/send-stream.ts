@@ -1,0 +1,72 @@
+import type { NatsConnection } from "@nats-io/nats-core";
+import type { Gateway } from "../../gateway/types.js";
+import { encodeItem } from "../../wire/encode.js";
+import { type Encoded, PLAIN } from "../../wire/format.js";
+import { unsentResult } from "../../wire/obstacle.js";
+import type { Producer } from "../serving/producer.js";
+import { readerLeft } from "../serving/streams.js";
+import { startWatchdog } from "../serving/watchdog.js";
+import { createWindow } from "../serving/window.js";
+import { frameHeader } from "./frames.js";
+import type { Caller, Responder } from "./respond.js";
+
+/** Sends a server's streams, each as fast as its reader's credits allow. */
+export interface StreamSender {
+  send(caller: Caller, replySubject: string, producer: Producer): void;
+  credit(replySubject: string, total: number): void;
+}
+
+const EMPTY: Encoded = { type: PLAIN, text: "" };
+
+export function createStreamSender(
+  gateway: Pick<Gateway, "refuse">,
+  connection: NatsConnection,
+  responder: Responder,
+): StreamSender {
+  const creditors = new Map<string, (total: number) => void>();
+
+  const send: StreamSender["send"] = (caller, replySubject, producer) => {
+    const { name, rich, types } = caller;
+    const window = createWindow();
+    let sent = 0;
+
+    const lose = (): void => producer.stop(readerLeft(name));
+    const beat = (): void => {
+      try {
+        responder.send(caller, EMPTY, frameHeader("beat", sent));
+      } catch {
+        lose();
+      }
+    };
+    const watchdog = startWatchdog(beat, lose);
+    creditors.set(replySubject, (total) => {
+      watchdog.heard();
+      window.credit(total);
+    });
+
+    beat();
+    producer.pipe({
+      item(value) {
+        try {
+          const size = responder.send(
+            caller,
+            encodeItem(value, rich, types),
+            frameHeader("item", sent),
+          );
+          sent++;
+          return window.sent(size);
+        } catch (error) {
+          const failure = unsentResult(gateway, name, error);
+          return void (failure.ok || producer.stop(failure.error));
+        }
+      },
+      end(failure = { ok: true, value: undefined }) {
+        watchdog.stop();
+        creditors.delete(replySubject);
+        if (!connection.isClosed()) responder.reply(caller, failure, frameHeader("end", sent));
+      },
+    });
+  };
+
+  return { send, credit: (replySubject, total) => creditors.get(replySubject)?.(total) };
+}
