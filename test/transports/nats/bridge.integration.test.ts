@@ -1,12 +1,13 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { headers } from "@nats-io/nats-core";
 import { createBus } from "busmap";
 import { unchecked } from "busmap/gateway";
 import { bridgeEvents } from "busmap/nats";
-import { beforeEach, expect, it, vi } from "vitest";
+import { beforeEach, describe, expect, it, vi } from "vitest";
 import { z } from "zod";
 import { rejectionOf } from "../../support.js";
-import { RICH_VALUE } from "../call-sites.js";
-import { natsForTest } from "./support.js";
+import { eventually, RICH_VALUE } from "../call-sites.js";
+import { natsForTest, range, untilDown } from "./support.js";
 
 let nats;
 let connections;
@@ -126,9 +127,105 @@ it("fails publish for an event that cannot cross, and stops at close", async () 
   expect([one.heard.at(-1), two.heard]).toEqual([["a.b", "from one"], [["a.b", "from two"]]]);
 });
 
-it.each([{}, { events: ["a.*"] }, { events: ["a.b c"] }, { events: { "a.b": true } }])(
-  "refuses %j",
-  async (options) => {
-    await expect(station(options)).rejects.toMatchObject({ code: "INVALID_ARGUMENT" });
-  },
-);
+it("drops what is emitted during a disconnect, and goes on after it", async () => {
+  const options = { events: ["a.b"], group: "one" };
+  const [one, two] = [await station(options), await station({ ...options, group: "two" })];
+  await nats.kill();
+  await untilDown(one.connection);
+  one.bus.emit("a.b", "during");
+  await nats.start();
+  await eventually(() => Promise.all(connections.map((connection) => connection.rtt())));
+  one.bus.emit("a.b", "after");
+  await quiet();
+  expect(two.heard).toEqual([["a.b", "after"]]);
+});
+
+describe("a group", () => {
+  const [plain, mailers, billers] = [undefined, "mailers", "billërs"].map((group) => ({
+    events: ["a.b"],
+    group,
+  }));
+  const EVENTS = range(60);
+  const heardBy = (...stations) =>
+    stations.flatMap(({ heard }) => heard.map(([, n]) => n)).sort((a, b) => a - b);
+
+  async function emitFrom({ bus }) {
+    for (const n of EVENTS) bus.emit("a.b", n);
+    await quiet();
+  }
+
+  it("gets each event from outside once, spread over its members, beside other listeners", async () => {
+    const members = [await station(mailers), await station(mailers)];
+    const others = [await station(billers), await station(plain)];
+    await emitFrom(await station(plain));
+    for (const heard of [heardBy(...members), ...others.map((each) => heardBy(each))])
+      expect(heard).toEqual(EVENTS);
+    for (const { heard } of members) expect(heard).not.toEqual([]);
+  });
+
+  it("gets none from inside, which everyone else still gets", async () => {
+    const [emitter, peer] = [await station(mailers), await station(mailers)];
+    const others = [await station(billers), await station(plain)];
+    await emitFrom(emitter);
+    expect([emitter, peer, ...others].map((each) => heardBy(each))).toEqual([
+      EVENTS,
+      [],
+      EVENTS,
+      EVENTS,
+    ]);
+  });
+
+  it("takes a bridge of 0.1.0 to be outside it", async () => {
+    const members = [await station(mailers), await station(mailers)];
+    const released = headers();
+    released.set("Busmap-Origin", crypto.randomUUID());
+    for (const n of EVENTS)
+      members[0].connection.publish("busmap.event.a.b", `${n}`, { headers: released });
+    await quiet();
+    expect(heardBy(...members)).toEqual(EVENTS);
+  });
+
+  it("loses nothing while a member closes", async () => {
+    const [leaving, staying] = [await station(mailers), await station(mailers)];
+    await Promise.all([emitFrom(await station(plain)), leaving.close()]);
+    expect(heardBy(leaving, staying)).toEqual(EVENTS);
+  });
+
+  it("has a bus inside it whichever of its bridges sends, and only for the events it lists", async () => {
+    const emitter = await station(plain, mailers, billers);
+    const peers = [await station(mailers), await station(billers)];
+    const outsider = await station(plain);
+    await emitFrom(emitter);
+    expect([emitter, ...peers, outsider].map((each) => heardBy(each))).toEqual([
+      EVENTS,
+      [],
+      [],
+      EVENTS,
+    ]);
+  });
+
+  it("has a bus outside it for an event that the bus shares only through another bridge", async () => {
+    const member = await station(mailers);
+    await emitFrom(await station(plain, { ...mailers, events: ["a.other"] }));
+    expect(heardBy(member)).toEqual(EVENTS);
+  });
+
+  it("brings an event to a bus once, however many of its bridges get it", async () => {
+    const receiver = await station(plain, mailers, billers);
+    const emitter = await station(plain);
+    await emitFrom(emitter);
+    expect([heardBy(receiver), heardBy(emitter)]).toEqual([EVENTS, EVENTS]);
+  });
+});
+
+it.each([
+  {},
+  { events: ["a.*"] },
+  { events: ["a.b c"] },
+  { events: { "a.b": true } },
+  { events: ["a.b"], group: "" },
+  { events: ["a.b"], group: "a b" },
+  { events: ["a.b"], types: { Map: {} } },
+])("refuses %j", async (options) => {
+  await expect(station(options)).rejects.toMatchObject({ code: "INVALID_ARGUMENT" });
+});

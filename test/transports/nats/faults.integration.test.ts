@@ -2,7 +2,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { beforeEach, expect, it, onTestFinished } from "vitest";
-import { startTypeScript } from "../../processes.js";
+import { runTypeScript, startTypeScript } from "../../processes.js";
 import { eventually } from "../call-sites.js";
 import { clientOf, codeOf, natsForTest, range } from "./support.js";
 
@@ -64,3 +64,11 @@ it.each([
   await kill(replica);
   expect(await Promise.all(calls)).toEqual(Array(10).fill("TIMEOUT"));
 });
+
+it.each(["context", "context, after a wait", "handler", "producer", "listener"])(
+  "shows no later call or event the first store of a process, entered in a %s",
+  async (place) => {
+    const seen = await runTypeScript("test/transports/nats/first-store.ts", [nats.url, place]);
+    expect(JSON.parse(seen)).toEqual(Array(6).fill("nobody"));
+  },
+);

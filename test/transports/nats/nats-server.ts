@@ -52,6 +52,9 @@ export async function startNats(config = "") {
     url: `127.0.0.1:${port}`,
     start,
     kill,
+    /** Stops it with its sockets open, as when its machine drops off the network. */
+    freeze: () => child.kill("SIGSTOP"),
+    thaw: () => child.kill("SIGCONT"),
     async stop() {
       await kill();
       rmSync(folder, { recursive: true, force: true });

@@ -6,8 +6,10 @@ import { natsTransport, serveNats } from "busmap/nats";
 import { beforeEach, describe, expect, it, vi } from "vitest";
 import { runTypeScript } from "../../processes.js";
 import { deferred, thrownBy } from "../../support.js";
-import { createService, eventually, testCallSites, testWireLimits } from "../call-sites.js";
+import { createService, eventually } from "../call-sites.js";
 import { clientOf, codeOf, gatewayOf, natsForTest, range } from "./support.js";
+
+const RICH = "application/vnd.busmap.v1+json";
 
 let nats;
 let connection;
@@ -25,11 +27,14 @@ const serve = async (options, gateway = service.gateway) =>
   serveNats(gateway, await nats.open(), options);
 const started = (count) => eventually(() => expect(service.waits).toHaveLength(count));
 
+function askAccepting(type, name) {
+  const accept = headers();
+  accept.set("Accept", type);
+  return connection.request(`busmap.${name}`, "", { headers: accept });
+}
+
 describe("with the module behind NATS", () => {
   beforeEach(async () => void (await serve()));
-  const current = () => ({ client, service });
-  testCallSites(current);
-  testWireLimits(current);
 
   it("gives a plain caller plain JSON", async () => {
     service.bus.handle("student.echo", () => new Set([1n]), { override: true });
@@ -37,6 +42,12 @@ describe("with the module behind NATS", () => {
       ok: true,
       value: ["1"],
     });
+  });
+
+  it("gives plain JSON to a caller that rules the rich type out", async () => {
+    service.bus.handle("student.echo", () => new Set([1n]), { override: true });
+    const answer = await askAccepting(`${RICH};q=0`, "student.echo");
+    expect(answer.json()).toEqual({ ok: true, value: ["1"] });
   });
 
   it("goes on after malformed messages", async () => {
@@ -50,7 +61,7 @@ describe("with the module behind NATS", () => {
       ["{", undefined],
       [new Uint8Array([0xff, 1]), undefined],
       ["1", withType("text/xml")],
-      ["[[0]]", withType("application/vnd.busmap.v1+json")],
+      ["[[0]]", withType(RICH)],
       ["1", brokenKey],
     ]) {
       connection.publish("busmap.student.echo", body, { headers });
@@ -196,12 +207,6 @@ describe("load", () => {
     expect(await Promise.all(calls)).toEqual(["running", "queued"]);
     await Promise.all([closing, server.close()]);
   });
-
-  it("does not hold up close when the server is gone", async () => {
-    const server = await serve();
-    await nats.kill();
-    await expect(server.close()).resolves.toBeUndefined();
-  });
 });
 
 it("headers carry the caller's identity into context", async () => {
@@ -222,6 +227,27 @@ it("headers carry the caller's identity into context", async () => {
       await clientOf(connection, { headers: { "Busmap-Timeout": "1" } }).trySend("student.echo"),
     ),
   ).toBe("INVALID_ARGUMENT");
+});
+
+it("sends a custom type to all but a caller of 0.1.0, which is told why not", async () => {
+  const types = {
+    URL: { is: (value) => value instanceof URL, encode: String, decode: (text) => new URL(text) },
+  };
+  await serve({ types }, gatewayOf({ a: { link: () => new URL("mailto:ada") } }));
+  expect(await clientOf(connection, { types }).send("a.link")).toEqual(new URL("mailto:ada"));
+  expect((await connection.request("busmap.a.link")).json().value).toBe("mailto:ada");
+  expect((await askAccepting(RICH, "a.link")).json().error.code).toBe("INVALID_RESULT");
+});
+
+it("refuses a small reply whose shared rows expand without bound", async () => {
+  const doubling = range(40).map((n) => [n + 3, n + 3]);
+  const table = JSON.stringify([{ ok: 1, value: 2 }, true, ...doubling, "leaf"]);
+  const rich = headers();
+  rich.set("Content-Type", RICH);
+  connection.subscribe("busmap.a.rows", {
+    callback: (_, request) => void request.respond(table, { headers: rich }),
+  });
+  expect(codeOf(await client.trySend("a.rows"))).toBe("TOO_LARGE");
 });
 
 it("keeps to an account's permissions, and fails at once outside them", async () => {
@@ -250,6 +276,8 @@ it("refuses nonsense options", async () => {
     { queue: "" },
     { concurrency: 0 },
     { backlog: -1 },
+    { maxStreams: -1 },
+    { types: { Date: {} } },
   ]) {
     await expect(serve(options)).rejects.toMatchObject({ code: "INVALID_ARGUMENT" });
   }

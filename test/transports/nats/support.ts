@@ -39,3 +39,17 @@ export function gatewayOf(handlers, expose = { "*": unchecked }) {
 
 export const codeOf = (outcome) => (outcome.ok ? "ok" : outcome.error.code);
 export const range = (length) => Array.from({ length }, (_, index) => index);
+
+export const untilDown = (connection) => vi.waitUntil(() => !connection.protocol.connected, 20_000);
+export const subscriptionsOf = (connection) => connection.protocol.subscriptions.size();
+
+/** The items of a stream, and what its loop threw. */
+export async function readAll(stream) {
+  const items = [];
+  try {
+    for await (const item of stream) items.push(item);
+    return { items, error: undefined };
+  } catch (error) {
+    return { items, error };
+  }
+}
