@@ -23,8 +23,7 @@ interface Parts<Context> {
 interface OpenCall {
   readonly id: number;
   readonly name: string;
-  /** Its id in the admission. The peer's will not do: after a reconnection those start again. */
-  readonly ticket: number;
+  admitted?: ReturnType<Admission["admit"]>;
   window?: CreditWindow;
 }
 
@@ -46,13 +45,13 @@ export function createAnswerer<Context>(parts: Parts<Context>): Answerer {
   const { gateway, context, link, codec, admission } = parts;
   const calls = new Map<number, OpenCall>();
   let highestId = 0;
-  let tickets = 0;
 
   const post = (id: number, name: string, reply: Reply): void =>
     link.post({ kind: "reply", id, body: codec.reply(gateway, name, reply) });
 
   const answer = (call: OpenCall, reply: Reply): void => {
     const { id, name } = call;
+    // After a reconnection, the id of a call that was given up may belong to a new one.
     if (calls.get(id) !== call) return;
     calls.delete(id);
     link.count(-1);
@@ -79,15 +78,14 @@ export function createAnswerer<Context>(parts: Parts<Context>): Answerer {
   };
 
   const admit = ({ id, body }: Frame, name: string): void => {
-    const call: OpenCall = { id, name, ticket: ++tickets };
+    const call: OpenCall = { id, name };
     calls.set(id, call);
     link.count(1);
     const payload = (): unknown => body && codec.readValue(name, body);
     const run = (cancellation: Cancellation): Promise<Reply> =>
       receive(gateway, { name, context, payload, cancellation });
-    admission.admit({
+    call.admitted = admission.admit({
       name,
-      id: call.ticket,
       start: (cancellation) => link.room()?.then(() => run(cancellation)) ?? run(cancellation),
       respond: (reply) => answer(call, reply),
       stream: (producer) => pipe(call, producer),
@@ -112,10 +110,7 @@ export function createAnswerer<Context>(parts: Parts<Context>): Answerer {
       if (error) post(frame.id, name, replyWith(error));
       else admit(frame, name);
     },
-    cancel(id) {
-      const call = calls.get(id);
-      if (call) admission.cancel(call.ticket);
-    },
+    cancel: (id) => calls.get(id)?.admitted?.cancel(),
     credit: (id, total) => calls.get(id)?.window?.credit(total),
     restart() {
       highestId = 0;
@@ -124,7 +119,7 @@ export function createAnswerer<Context>(parts: Parts<Context>): Answerer {
       // The last first, so that no call starts in the place of one that is aborted.
       for (const call of [...calls.values()].reverse()) {
         answer(call, replyWith(errorAbout("UNAVAILABLE", call.name, `was given up: ${why}`)));
-        admission.cancel(call.ticket);
+        call.admitted?.cancel();
       }
     },
   };

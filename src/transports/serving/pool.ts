@@ -1,5 +1,5 @@
 /** Runs a bounded number of jobs at once, and keeps the others in order. Jobs must not reject. */
-interface Pool {
+export interface Pool {
   readonly running: () => number;
   readonly waiting: () => number;
   /** Returns what withdraws the job, which tells whether it was still waiting. */
