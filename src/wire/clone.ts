@@ -66,8 +66,6 @@ export function packItem(item: unknown, types?: TypeTable): Packed {
   return pack((walk) => walk.visit(item), types);
 }
 
-const UNCHANGED: Form = { custom: (_, encoded) => encoded };
-
 /** Walks the value as if its tagged lists were custom types, whose stand-ins are the real values. */
 function revive(
   name: string,
@@ -101,7 +99,10 @@ export function unpack(
 ): unknown {
   const { value, tags } = packed ?? {};
   try {
-    new Walk(UNCHANGED, undefined, maxDepth).visit(value);
+    // `pack` shares nothing, and references that double at every level would take for ever to read.
+    new Walk({ custom: (_, encoded) => encoded, seen: new Set() }, undefined, maxDepth).visit(
+      value,
+    );
     return tags instanceof Map ? revive(name, { value, tags }, maxDepth, types) : value;
   } catch (error) {
     if (!(error instanceof Obstacle)) throw error;

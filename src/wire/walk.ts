@@ -14,6 +14,8 @@ export interface Form {
   readonly isPlain?: boolean;
   /** Objects and arrays are copied even where nothing in them changes. */
   readonly copies?: boolean;
+  /** Collects the objects, arrays, maps and sets that were met. None may be met twice. */
+  readonly seen?: Set<unknown>;
 }
 
 /** Takes a walk through what is to be sent: a bare value, or the inside of a reply. */
@@ -74,6 +76,8 @@ export class Walk {
 
   private enter(holder: unknown): void {
     if (this.ancestors.includes(holder)) throw new Obstacle("a circular reference");
+    if (this.form.seen?.has(holder)) throw new Obstacle("a shared reference");
+    this.form.seen?.add(holder);
     if (this.ancestors.push(holder) > this.maxDepth)
       throw new Obstacle("a value nested too deep", { tooDeep: true });
   }

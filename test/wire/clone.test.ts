@@ -20,11 +20,18 @@ it("carries a proxy, and of an array only its members, as text does", () => {
   expect(unpack("a.b", posted(rows))).toStrictEqual([{ id: 1 }]);
 });
 
+it("carries a value that holds one object twice", () => {
+  const row = new Map([[1, { id: 1 }]]);
+  expect(unpack("a.b", posted([row, row]))).toEqual([row, row]);
+});
+
 const cycle = [];
 cycle.push(cycle);
+const doubling = Array.from({ length: 60 }).reduce((inner) => [inner, inner], []);
 
 it.each([
   ["BAD_REQUEST", { value: cycle }],
+  ["BAD_REQUEST", { value: doubling }],
   ["BAD_REQUEST", { value: /x/ }],
   ["BAD_REQUEST", { value: JSON.parse('{"__proto__":1}') }],
   ["BAD_REQUEST", { value: 1, tags: new Map([[1, {}]]) }],
