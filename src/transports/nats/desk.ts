@@ -25,8 +25,9 @@ export function createDesk<Context>(
   receiver: Receiver<Context>,
   admission: Admission,
 ): Desk {
-  const responder = createResponder(receiver.gateway, connection);
-  const sender = createStreamSender(receiver.gateway, connection, responder);
+  const { gateway } = receiver;
+  const responder = createResponder(gateway, connection);
+  const sender = createStreamSender(connection, responder);
   const isolate = createIsolation();
 
   const admit = (name: string, request: Msg): void => {
@@ -42,12 +43,7 @@ export function createDesk<Context>(
       id,
       timeout: Number(header(request, TIMEOUT)),
       start: (cancellation) =>
-        isolate(() =>
-          receive(receiver.gateway, {
-            ...toIncoming(receiver, name, request, undefined, {}),
-            cancellation,
-          }),
-        ),
+        isolate(() => receive(gateway, toIncoming(receiver, name, request, cancellation, {}))),
       respond: (reply) => responder.reply(caller, reply),
       stream:
         framed && id ? (producer) => isolate(() => sender.send(caller, id, producer)) : undefined,

@@ -1,7 +1,7 @@
 import type { Gateway } from "../../gateway/types.js";
 import type { TypeTable } from "../../wire/custom-types.js";
-import type { Reply } from "../../wire/reply.js";
-import { type GivenContext, type Incoming, receive } from "../serving/receive.js";
+import type { Cancellation } from "../serving/cancellation.js";
+import type { GivenContext, Incoming } from "../serving/receive.js";
 import { header, type Message, payloadOf } from "./messages.js";
 
 /**
@@ -38,7 +38,7 @@ export function toIncoming<Context, Details>(
   { maxBytes, context, types }: Receiver<Context, Details>,
   name: string,
   message: Message,
-  signal: AbortSignal | undefined,
+  cancellation: Cancellation | undefined,
   details: Details,
 ): Incoming<Context> {
   const get = (key: string): string | null => header(message, key) ?? null;
@@ -46,17 +46,7 @@ export function toIncoming<Context, Details>(
     name,
     context: context && (() => context({ name, headers: { get }, ...details })),
     payload: () => payloadOf(name, message, maxBytes(), types),
-    signal,
+    cancellation,
     waitForHandler: true,
   };
-}
-
-/** Takes a message through the gateway. It never rejects. */
-export function dispatchMessage<Context>(
-  receiver: Receiver<Context>,
-  name: string,
-  message: Message,
-  signal?: AbortSignal,
-): Promise<Reply> {
-  return receive(receiver.gateway, toIncoming(receiver, name, message, signal, {}));
 }

@@ -1,8 +1,6 @@
 import type { NatsConnection } from "@nats-io/nats-core";
-import type { Gateway } from "../../gateway/types.js";
 import { encodeItem } from "../../wire/encode.js";
 import { type Encoded, PLAIN } from "../../wire/format.js";
-import { unsentResult } from "../../wire/obstacle.js";
 import type { Producer } from "../serving/producer.js";
 import { readerLeft } from "../serving/streams.js";
 import { startWatchdog } from "../serving/watchdog.js";
@@ -18,11 +16,7 @@ export interface StreamSender {
 
 const EMPTY: Encoded = { type: PLAIN, text: "" };
 
-export function createStreamSender(
-  gateway: Pick<Gateway, "refuse">,
-  connection: NatsConnection,
-  responder: Responder,
-): StreamSender {
+export function createStreamSender(connection: NatsConnection, responder: Responder): StreamSender {
   const creditors = new Map<string, (total: number) => void>();
 
   const send: StreamSender["send"] = (caller, replySubject, producer) => {
@@ -47,18 +41,13 @@ export function createStreamSender(
     beat();
     producer.pipe({
       item(value) {
-        try {
-          const size = responder.send(
-            caller,
-            encodeItem(value, rich, types),
-            frameHeader("item", sent),
-          );
-          sent++;
-          return window.sent(size);
-        } catch (error) {
-          const failure = unsentResult(gateway, name, error);
-          return void (failure.ok || producer.stop(failure.error));
-        }
+        const size = responder.send(
+          caller,
+          encodeItem(value, rich, types),
+          frameHeader("item", sent),
+        );
+        sent++;
+        return window.sent(size);
       },
       end(failure = { ok: true, value: undefined }) {
         watchdog.stop();
