@@ -1,3 +1,5 @@
+// Small requests through a real server, 64 in flight, with caller and responder in two processes.
+// Each contestant warms up for 2 s and is counted for 3 s.
 import { startNats } from "../../test/transports/nats/nats-server.js";
 import { program, type Row, runRounds } from "../harness.js";
 
