@@ -1,7 +1,6 @@
 import type { TypeTable } from "../../wire/custom-types.js";
 import { encodeItem, encodeReply } from "../../wire/encode.js";
 import { acceptsRich, type Encoded, PLAIN, RICH } from "../../wire/format.js";
-import { unsentResult } from "../../wire/obstacle.js";
 import type { Refuse, Reply } from "../../wire/reply.js";
 import { statusOf, WRONG_METHOD } from "../../wire/status.js";
 import type { Producer } from "../serving/producer.js";
@@ -63,15 +62,7 @@ export class Answering {
   stream(producer: Producer): Answer {
     const { name, settings } = this;
     const rich = acceptsRich(this.accept);
-    const item = (value: unknown): string | undefined => {
-      try {
-        return itemEvent(encodeItem(value, rich, settings.types));
-      } catch (error) {
-        const failure = unsentResult(settings, name, error);
-        if (!failure.ok) producer.stop(failure.error);
-        return undefined;
-      }
-    };
+    const item = (value: unknown): string => itemEvent(encodeItem(value, rich, settings.types));
     const failure = (reply: Reply): string => errorEvent(this.encode(reply));
     const headers: HeaderTable = {
       "content-type": EVENT_STREAM,

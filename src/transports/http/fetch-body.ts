@@ -1,14 +1,14 @@
 import { alreadyRead, bodyTooLarge, cutShort, readUpTo } from "./body.js";
-import type { NodeRequest } from "./node-types.js";
+import type { RawRequest } from "./node-types.js";
 
 /** What @hono/node-server gives a handler beside the request. */
 export interface Bindings {
-  readonly incoming?: NodeRequest;
+  readonly incoming?: RawRequest;
 }
 
 /** Node's request, if this `Request` is an adapter's thin view of it. */
-function viewedBy(request: Request): NodeRequest | undefined {
-  const slots = request as unknown as Record<symbol, NodeRequest | undefined>;
+function viewedBy(request: Request): RawRequest | undefined {
+  const slots = request as unknown as Record<symbol, RawRequest | undefined>;
   for (const key of Object.getOwnPropertySymbols(request))
     if (typeof slots[key]?.readableDidRead === "boolean") return slots[key];
   return undefined;

@@ -11,7 +11,7 @@ const utf8 = /* @__PURE__ */ new TextEncoder();
 function toWebStream(events: EventBody): ReadableStream<Uint8Array> {
   let pending = "";
   let isWanted = false;
-  let isCancelled = false;
+  let isEnded = false;
   let resume: () => void;
 
   const flush = (controller: ReadableStreamDefaultController<Uint8Array>): void => {
@@ -23,27 +23,26 @@ function toWebStream(events: EventBody): ReadableStream<Uint8Array> {
 
   const source: UnderlyingDefaultSource<Uint8Array> = {
     start(controller) {
-      resume = events.start({
-        write(text) {
-          pending += text;
-          if (isWanted) flush(controller);
-          return pending.length < HIGH_WATER_MARK;
-        },
-        end(text) {
-          if (isCancelled) return;
-          pending += text;
-          flush(controller);
-          controller.close();
-        },
-      });
+      const write = (text: string): boolean => {
+        pending += text;
+        if (isWanted) flush(controller);
+        return pending.length < HIGH_WATER_MARK;
+      };
+      const end = (text: string): void => {
+        isEnded = true;
+        write(text);
+      };
+      resume = events.start({ write, end });
     },
+    // Only this closes the stream, since Deno may cancel it in the middle of an `enqueue`.
     pull(controller) {
-      isWanted = true;
       if (pending) flush(controller);
+      else if (isEnded) controller.close();
+      else isWanted = true;
       resume();
     },
     cancel() {
-      isCancelled = true;
+      isWanted = false;
       events.leave();
     },
   };

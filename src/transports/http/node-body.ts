@@ -1,5 +1,5 @@
 import { alreadyRead, bodyTooLarge, cutShort, joinChunks, type Parsed } from "./body.js";
-import type { NodeRequest } from "./node-types.js";
+import type { RawRequest } from "./node-types.js";
 
 const utf8 = /* @__PURE__ */ new TextEncoder();
 
@@ -22,7 +22,7 @@ function fromText(text: string, announced: unknown): Uint8Array | Parsed {
 }
 
 /** What a body parser left in `body`. */
-export function takeParsedBody(request: NodeRequest, body: unknown): Uint8Array | Parsed {
+export function takeParsedBody(request: RawRequest, body: unknown): Uint8Array | Parsed {
   if (body === undefined) throw alreadyRead();
   if (body instanceof Uint8Array) return body;
   if (typeof body === "string") return fromText(body, request.headers["content-length"]);
@@ -32,7 +32,7 @@ export function takeParsedBody(request: NodeRequest, body: unknown): Uint8Array 
 /** Reads a body that nothing has read yet, and refuses it at the first chunk over the limit. */
 export function readNodeBody(
   name: string,
-  request: NodeRequest,
+  request: RawRequest,
   limit: number,
 ): Promise<Uint8Array> {
   return new Promise((resolve, reject) => {

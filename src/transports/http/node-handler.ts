@@ -3,7 +3,13 @@ import type { None } from "../../types/support.js";
 import { readNodeBody, takeParsedBody } from "./node-body.js";
 import { onCallerGone } from "./node-connection.js";
 import { takeOver, writeAnswer, writeResponse } from "./node-response.js";
-import type { AnyNodeRequest, NodeRequest, NodeResponse, WrappedResponse } from "./node-types.js";
+import type {
+  FrameworkRequest,
+  NodeRequest,
+  NodeResponse,
+  RawRequest,
+  WrappedResponse,
+} from "./node-types.js";
 import type { HandlerOptions } from "./options.js";
 import { createProtocol } from "./protocol.js";
 import { lastSegment } from "./request-head.js";
@@ -13,8 +19,8 @@ import { isResponse } from "./run-call.js";
 export interface NodeHandlerOptions<Context = None, Request = NodeRequest>
   extends HandlerOptions<Context, Request> {}
 
-const unwrap = (request: AnyNodeRequest): NodeRequest =>
-  "readableEnded" in request ? request : request.raw;
+const unwrap = (request: FrameworkRequest): RawRequest =>
+  ("readableEnded" in request ? request : request.raw) as RawRequest;
 
 /**
  * Serves a gateway as a listener for node:http, node:http2, Express or Fastify. Annotate the
@@ -27,7 +33,7 @@ const unwrap = (request: AnyNodeRequest): NodeRequest =>
  * createServer(createNodeHandler(gateway, { status: { TAKEN: 409 } })).listen(3000, "127.0.0.1");
  * ```
  */
-export function createNodeHandler<Context, Request extends AnyNodeRequest = NodeRequest>(
+export function createNodeHandler<Context, Request extends NodeRequest = NodeRequest>(
   gateway: Gateway<Context>,
   options: NodeHandlerOptions<NoInfer<Context>, Request> = {},
 ): (request: Request, response: NodeResponse | WrappedResponse) => Promise<void> {
@@ -45,7 +51,7 @@ export function createNodeHandler<Context, Request extends AnyNodeRequest = Node
         header: (name) => headers[name] as string | undefined,
         read: (name, limit) =>
           incoming.readableDidRead
-            ? takeParsedBody(incoming, (request as { body?: unknown }).body)
+            ? takeParsedBody(incoming, (request as FrameworkRequest).body)
             : readNodeBody(name, incoming, limit),
         onGone: (listener) => onCallerGone(incoming, response, listener),
       });

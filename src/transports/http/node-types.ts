@@ -3,7 +3,7 @@
 type SingleHeader =
   "accept" | "authorization" | "content-type" | "cookie" | "host" | "origin" | "user-agent";
 
-/** The part of a request that node:http and node:http2 have in common. */
+/** What the requests of node:http, node:http2, Express and Fastify have in common. */
 export interface NodeRequest {
   readonly method?: string | undefined;
   readonly url?: string | undefined;
@@ -16,6 +16,10 @@ export interface NodeRequest {
     readonly destroyed: boolean;
     on(event: "close", listener: () => void): unknown;
   };
+}
+
+/** Node's own request, which is also its body. */
+export interface RawRequest extends NodeRequest {
   readonly aborted: boolean;
   readonly readableDidRead: boolean;
   readonly readableEnded: boolean;
@@ -39,8 +43,11 @@ export interface NodeResponse {
   on(event: "close" | "drain", listener: () => void): unknown;
 }
 
-/** Node's request, or Fastify's around it. */
-export type AnyNodeRequest = NodeRequest | { readonly raw: NodeRequest };
+/** What a framework makes of Node's request. Only Fastify has `raw`. */
+export interface FrameworkRequest extends NodeRequest {
+  readonly raw?: RawRequest;
+  readonly body?: unknown;
+}
 
 /** Fastify's reply. */
 export interface WrappedResponse {

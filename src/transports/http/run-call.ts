@@ -47,7 +47,7 @@ export function runCall<Context>(
       const outcome = reply.ok && isStream(reply.value) ? open(reply.value) : reply;
       if ("ok" in outcome) {
         stopWatching();
-        resolve(answering.value(outcome));
+        if (!cancellation.aborted) resolve(answering.value(outcome));
       } else {
         producer = outcome;
         resolve(answering.stream(outcome));
@@ -59,7 +59,7 @@ export function runCall<Context>(
       resolve(isResponse(error) ? answering.response(error) : answering.failure(error));
     };
 
-    const incoming = { name, context, payload, signal: cancellation.signal, waitForHandler: true };
+    const incoming = { name, context, payload, cancellation };
     dispatchIncoming(gateway, incoming).then(succeed).catch(fail).catch(reject);
   });
 }

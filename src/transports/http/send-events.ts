@@ -19,8 +19,7 @@ export interface EventBody {
 }
 
 interface EventWriter {
-  /** `undefined` for an item that cannot cross, which stops the producer. */
-  item(value: unknown): string | undefined;
+  item(value: unknown): string;
   failure(reply: Reply): string;
 }
 
@@ -37,8 +36,7 @@ export function sendEvents(producer: Producer, writer: EventWriter, outlet: Outl
   write(HEARTBEAT_EVENT);
   producer.pipe({
     item(value) {
-      const text = writer.item(value);
-      if (text) write(text);
+      write(writer.item(value));
       if (!isFull) return undefined;
       return new Promise((resolve) => {
         wake = resolve;

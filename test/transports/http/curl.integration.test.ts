@@ -30,7 +30,16 @@ it.each(HANDLERS)("curl -N prints each item as it comes, from %s", async (_, cre
     return iterate(bus, "student.added", { signal });
   });
   const url = `${await listen(createListener(gateway))}/student.watch`;
-  const curl = spawn("curl", ["-sN", "--noproxy", "*", url, "--json", ""]);
+  const curl = spawn("curl", [
+    "-sN",
+    "--noproxy",
+    "*",
+    url,
+    "-H",
+    "content-type: application/json",
+    "-d",
+    "",
+  ]);
   onTestFinished(() => curl.kill());
   const lines = createInterface(curl.stdout)[Symbol.asyncIterator]();
   const nextEvent = async () => `${(await lines.next()).value}${(await lines.next()).value}`;

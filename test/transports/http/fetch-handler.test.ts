@@ -3,7 +3,7 @@ import { createHttpHandler } from "busmap/http";
 import express from "express";
 import { Hono } from "hono";
 import { beforeEach, describe, expect, it } from "vitest";
-import { abortListeners, never, throwing } from "../../support.js";
+import { abortListeners, never, throwing, tick } from "../../support.js";
 import { createService, eventually } from "../call-sites.js";
 import { JSON_TYPE, listen, postChunked, postJson, serveFetch } from "./servers.js";
 
@@ -73,6 +73,30 @@ describe("the request's signal", () => {
     expect(abortListeners(request.signal)).toBe(0);
     controller.abort();
     expect(service.waits[0].signal.aborted).toBe(false);
+  });
+
+  it("ends a stream that the server is waiting on", async () => {
+    const controller = new AbortController();
+    service.bus.handle("student.watch", async function* () {
+      yield await never();
+    });
+    const request = requestFor("student.watch", { signal: controller.signal });
+    const text = (await handler(request)).text();
+    await tick();
+    controller.abort();
+    expect(await text).toMatch(/^:\n\nevent: error\ndata: {"code":"ABORTED"/);
+    expect(abortListeners(request.signal)).toBe(0);
+  });
+
+  it("spares a late result from being encoded", async () => {
+    const controller = new AbortController();
+    service.bus.handle("student.late", () => {
+      controller.abort();
+      return { cannotCross() {} };
+    });
+    await handler(requestFor("student.late", { signal: controller.signal }));
+    await tick();
+    expect(service.onError).not.toHaveBeenCalled();
   });
 
   it("gives 499 at once, though the handler never ends", async () => {
