@@ -31,7 +31,7 @@ export interface Admission {
 export function createAdmission(
   owner: string,
   { concurrency = 100, backlog = 1000 }: Capacity,
-  streams?: Streams,
+  streams: Streams,
 ): Admission {
   checkCount(owner, "concurrency", concurrency);
   checkCount(owner, "backlog", backlog, 0);
@@ -48,7 +48,7 @@ export function createAdmission(
     },
     cancel: (id) => premises.byId.get(id)?.cancel(),
     async finish(deadline) {
-      streams?.close();
+      streams.close();
       if (await beforeDeadline(deadline, pool.downTo(0))) return;
       for (const call of premises.unanswered) call.abandon();
     },

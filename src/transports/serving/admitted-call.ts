@@ -15,9 +15,8 @@ export interface Applicant {
   readonly id?: string | undefined;
   /** Milliseconds that its caller will wait. */
   readonly timeout?: number | undefined;
-  run?(signal: AbortSignal): Promise<Reply>;
   /** Must not reject. It holds its place until it settles. */
-  start?(cancellation: Cancellation): Promise<Reply>;
+  start(cancellation: Cancellation): Promise<Reply>;
   /** Called once, whether the call ran or not, unless `stream` is. Must not throw. */
   respond(reply: Reply): void;
   /** Pipes a result that is a stream. Left out for a caller who takes none. Must not throw. */
@@ -27,7 +26,7 @@ export interface Applicant {
 /** What the calls of one server share. Each keeps its own entries up to date. */
 export interface Premises {
   readonly pool: Pool;
-  readonly streams: Streams | undefined;
+  readonly streams: Streams;
   readonly unanswered: Set<AdmittedCall>;
   readonly byId: Map<string, AdmittedCall>;
 }
@@ -70,18 +69,15 @@ export class AdmittedCall {
   }
 
   private async run(): Promise<void> {
-    const { applicant, cancellation } = this;
-    const reply = (await (applicant.start?.(cancellation) ??
-      applicant.run?.(cancellation.signal))) as Reply;
-    const { streams } = this.premises;
-    const answer =
-      streams && reply.ok && isStream(reply.value) ? this.open(streams, reply.value) : reply;
+    const reply = await this.applicant.start(this.cancellation);
+    const answer = reply.ok && isStream(reply.value) ? this.open(reply.value) : reply;
     if (answer) this.answer(answer);
   }
 
   /** A stream gives up its place and its deadline. The result is the refusal, if there is one. */
-  private open(streams: Streams, stream: AsyncIterable<unknown>): Reply | undefined {
+  private open(stream: AsyncIterable<unknown>): Reply | undefined {
     const { applicant, cancellation } = this;
+    const { streams } = this.premises;
     const call = {
       name: applicant.name,
       stream,
