@@ -1,12 +1,14 @@
-import { forEachMember, isPlain } from "../support/objects.js";
+import { forEachMember } from "../support/objects.js";
 
 /** Always a copy, so that a handler that writes to it cannot reach another call. */
-export function mergeContext(base: object, patch: object = {}): object {
-  if (isPlain(base) && isPlain(patch)) return { ...base, ...patch };
+export function mergeContext(base: object, patch?: object): object {
+  // Asking for the prototypes would double the cost of a call.
+  if (base.constructor === Object && (patch ?? base).constructor === Object)
+    return { ...base, ...patch };
 
   // A spread would drop the methods and getters of a class.
   const members: PropertyDescriptorMap = {};
-  for (const source of [base, patch]) {
+  for (const source of [base, patch ?? {}]) {
     forEachMember(source, (key, member, holder) => {
       members[key] = member;
       for (const part of ["value", "get", "set"] as const) {
@@ -15,6 +17,6 @@ export function mergeContext(base: object, patch: object = {}): object {
       }
     });
   }
-  // Not plain, so that a copy of it keeps them too.
-  return Object.create({}, members);
+  // `constructor` is among them, so a copy of this one keeps them too.
+  return Object.defineProperties({}, members);
 }

@@ -5,6 +5,7 @@ import { isThenable, synchronous } from "../support/promises.js";
 import type { ListenOptions } from "../types/subscriber.js";
 import type { Remove } from "../types/support.js";
 import { rejectWithAll } from "./aggregate.js";
+import { FILTER, LISTENER } from "./ranks.js";
 import { createRegistry, type Entry, toRemove } from "./registry.js";
 import type { Origin } from "./runtime.js";
 
@@ -28,9 +29,6 @@ export interface Events {
   /** Tells the bus's `onError` that a listener failed. */
   fail(error: unknown, ...failed: Failed): void;
 }
-
-const FILTER = 0;
-const LISTENER = 1;
 
 /** What a filter's entry gives to end a delivery. */
 const REFUSED = {};

@@ -1,5 +1,4 @@
-/** Bounds the work that a very long unknown name can cause. */
-const COMPARED_LENGTH = 100;
+import { COMPARED_LENGTH } from "./limits.js";
 
 /** The pairs of letters that the candidate lacks, and the difference in length. */
 function distanceOf(name: string, candidate: string): number {
@@ -14,7 +13,10 @@ export function nearest(name: string, candidates: readonly string[]): string | u
   let least = compared.length / 2 + 1;
   for (const candidate of candidates) {
     const distance = distanceOf(compared, candidate);
-    if (distance < least) [best, least] = [candidate, distance];
+    if (distance < least) {
+      best = candidate;
+      least = distance;
+    }
   }
   return best;
 }

@@ -3,14 +3,7 @@ import { checkName, checkPattern, joinName, patternsOf, widest } from "../suppor
 import type { Remove } from "../types/support.js";
 import type { CommandEntry } from "./choose.js";
 import { discover, lazily } from "./modules.js";
-import {
-  canStack,
-  isFallback,
-  LAST_FALLBACK,
-  MIDDLEWARE,
-  MODULE_FALLBACK,
-  rankOf,
-} from "./ranks.js";
+import { isFallback, LAST_FALLBACK, MIDDLEWARE, MODULE_FALLBACK, PLAIN, rankOf } from "./ranks.js";
 import type { Registry } from "./registry.js";
 import type { Around, RegistrationOptions, Step } from "./runtime.js";
 
@@ -57,11 +50,11 @@ export function createRegistration({
   // A loader stands under "module.*", and so competes with every name in its module.
   const rivalPatterns = (entry: CommandEntry): string[] =>
     !isFallback(entry) && entry.pattern.endsWith("*")
-      ? [...byPattern.keys()].filter((other) => other.startsWith(entry.pattern.slice(0, -1)))
+      ? [...byPattern.keys()].filter((other) => patternsOf(other).includes(entry.pattern))
       : patternsOf(entry.pattern);
 
   const refuseDuplicate = (entry: CommandEntry): void => {
-    if (canStack(entry.rank)) return;
+    if (entry.rank < PLAIN) return;
     for (const pattern of rivalPatterns(entry)) {
       for (const rival of byPattern.get(pattern) ?? []) {
         if (rival.rank === entry.rank) {

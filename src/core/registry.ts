@@ -1,9 +1,7 @@
 import { check } from "../errors/raise.js";
 import { checkName, patternsOf } from "../support/names.js";
 import type { Remove } from "../types/support.js";
-
-/** How many names that only a wide pattern serves may be cached, so that memory stays flat. */
-const SPARE_CACHE_SIZE = 1000;
+import { SPARE_CACHE_SIZE } from "./limits.js";
 
 /** A handler, middleware, listener or filter. */
 export interface Entry {

@@ -22,7 +22,7 @@ export interface Routes {
 export function createRoutes(context: object, events: Events): Routes {
   const registry = createRegistry((entries: CommandEntry[], name): Route => {
     const [module, command] = splitName(name);
-    const handlers = entries.filter(({ rank }) => rank !== MIDDLEWARE);
+    const handlers = entries.filter(({ rank }) => rank < MIDDLEWARE);
     const route: Route = {
       name,
       module,

@@ -63,4 +63,4 @@ export interface RegistrationOptions extends HandlerOptions {
 }
 
 /** Where a bus keeps its tables, for `seam.ts`. Registered, so that ESM and CJS copies agree. */
-export const INTERNALS: unique symbol = Symbol.for("busmap.routes");
+export const INTERNALS: unique symbol = Symbol.for("busmap.bus");

@@ -7,7 +7,7 @@ import { INTERNALS } from "./runtime.js";
 export type { UntypedBus } from "./create-bus.js";
 export type { Invoke, LazySignal } from "./entrance.js";
 export { discover } from "./modules.js";
-export { areRivals, rankOf } from "./ranks.js";
+export { rankOf } from "./ranks.js";
 export { toRemove } from "./registry.js";
 export type { Changes, Diversion, RegistrationOptions, RunningCall, Step } from "./runtime.js";
 

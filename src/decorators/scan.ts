@@ -1,5 +1,4 @@
 import {
-  areRivals,
   discover,
   type RegistrationOptions,
   rankOf,
@@ -86,7 +85,7 @@ function commandClaims(
 function nameBothClasses(name: string, claim: Claim, held: Set<Claim>): Error {
   const rival = [...held].find(
     ({ names, options }) =>
-      names.includes(name) && areRivals(rankOf(options ?? {}), rankOf(claim.options ?? {})),
+      names.includes(name) && rankOf(options ?? {}) === rankOf(claim.options ?? {}),
   );
   const first = rival?.owner ?? "a handler that was not scanned";
   const problem = `is handled by both ${first} and ${claim.owner}. Remove one, or use override`;

@@ -16,8 +16,6 @@ export class BusError<Code extends string = string, Data = unknown> extends Erro
   declare readonly code: Code;
   /** The command, event or pattern that the error is about. */
   declare readonly command: string;
-  // A field, unlike the message of an `Error`, is part of the JSON of an outcome.
-  override message!: string;
   declare readonly data: Data;
   declare readonly cause?: unknown;
 
@@ -28,7 +26,9 @@ export class BusError<Code extends string = string, Data = unknown> extends Erro
     details?: { readonly data?: Data; readonly cause?: unknown },
   ) {
     super(message, details);
-    Object.assign(this, { name: "BusError", code, command, message, data: details?.data });
+    Object.assign(this, { name: "BusError", code, command, data: details?.data });
+    // So that an outcome says what went wrong once it is JSON.
+    Object.defineProperty(this, "message", { enumerable: true });
   }
 
   /** @internal */

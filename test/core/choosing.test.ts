@@ -185,3 +185,25 @@ describe("match", () => {
     expect(thrownBy(() => match("type", branches)).code).toBe("INVALID_ARGUMENT");
   });
 });
+
+describe("a condition or a filter that gives a promise", () => {
+  const answers = [async () => false, async () => true, () => Promise.reject(new Error("late"))];
+  const refusal = { code: "INVALID_ARGUMENT", message: expect.stringContaining("synchronous") };
+
+  it.each(answers)("never counts as yes", async (answer) => {
+    const [run, onError] = [vi.fn(), vi.fn()];
+    const bus = createBus({ onError });
+    bus.handle("a.b", run, { when: answer });
+    bus.module("c", { d: run }, { when: answer });
+    bus.filter("e.*", answer);
+    bus.on("e.f", run);
+
+    await expect(bus.send("a.b")).rejects.toMatchObject(refusal);
+    await expect(bus.collect("a.b")).rejects.toMatchObject(refusal);
+    await expect(bus.send("c.d")).rejects.toMatchObject(refusal);
+    await expect(bus.publish("e.f")).rejects.toMatchObject({ errors: [refusal] });
+    bus.emit("e.f");
+    expect(onError.mock.calls).toMatchObject([[refusal, { name: "e.f" }]]);
+    expect(run).not.toHaveBeenCalled();
+  });
+});

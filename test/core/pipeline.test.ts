@@ -1,4 +1,4 @@
-import { createBus } from "busmap";
+import { createBus, reactTo } from "busmap";
 import { describe, expect, it, vi } from "vitest";
 import { abortListeners, deferred, never, throwing, tick } from "../support.js";
 
@@ -149,4 +149,49 @@ describe("a signal", () => {
     await Promise.allSettled(calls);
     expect(abortListeners(signal)).toBe(0);
   });
+});
+
+it("runs middleware with a list of patterns once for a call that matches any", async () => {
+  const bus = createBus({ handlers: { a: { b() {}, c() {} }, d: { e() {}, f() {} } } });
+  const seen = [];
+  const remove = bus.use(["a.b", "a.*", "d.e", "d.e"], (call, next) =>
+    next(void seen.push(call.name)),
+  );
+  for (const name of ["a.b", "a.c", "d.e", "d.f"]) await bus.send(name);
+  remove();
+  expect(() => bus.use(["a.b", "a"], (_, next) => next(void seen.push("half")))).toThrow(
+    "not a name",
+  );
+  await bus.send("a.b");
+  expect(seen).toEqual(["a.b", "a.c", "d.e"]);
+});
+
+it("hands next's emit the events of the inner chain, nested sends and reactions to publish", async () => {
+  const bus = createBus();
+  const [diverted, heard] = [[], []];
+  bus.on("*", (_, name) => heard.push(name));
+  bus.use("a.outer", (call, next) => {
+    call.emit("e.before");
+    return next({ emit: (...event) => diverted.push(event) });
+  });
+  reactTo(bus, "e.published", (_, event) => {
+    event.emit("e.reaction", 3);
+    return event.send("a.inner", 4);
+  });
+  bus.handle("a.inner", (n, call) => call.emit("e.inner", n));
+  bus.handle("a.outer", async (_, call) => {
+    call.emit("e.outer", 1);
+    await call.send("a.inner", 2);
+    await call.publish("e.published");
+    // A call passed as options gives its context and signal, and not its emit.
+    await bus.send("a.inner", 5, call);
+  });
+  await bus.send("a.outer");
+  expect(diverted).toEqual([
+    ["e.outer", 1],
+    ["e.inner", 2],
+    ["e.reaction", 3],
+    ["e.inner", 4],
+  ]);
+  expect(heard).toEqual(["e.before", "e.published", "e.inner"]);
 });

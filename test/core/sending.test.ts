@@ -47,6 +47,9 @@ describe("send", () => {
     ["student.ad", "student.add"],
     ["stuent.delte", "student.delete"],
     ["teachr.add", "teacher.add"],
+    ["studnet.add", "student.add"],
+    ["Student.Add", "student.add"],
+    ["students.add", "student.add"],
   ])("answers %s with the nearest name", async (typo, meant) => {
     const bus = createBus();
     bus.handle(["student.add", "student.delete", "teacher.add"], () => {});
@@ -175,4 +178,30 @@ describe("isBusError", () => {
     "refuses %s",
     (value) => expect(isBusError(value)).toBe(false),
   );
+});
+
+it.each(["billing.refund", "teacher.list", "a.b"])(
+  "gives no hint for the far name %s",
+  async (name) => {
+    const bus = createBus({ handlers: { student: { add() {} } } });
+    expect((await rejectionOf(bus.send(name))).message).not.toContain("student");
+  },
+);
+
+it("gives an outcome whose JSON says what failed, with no stack or cause", async () => {
+  const bus = createBus();
+  bus.handle("a.b", (data, call) => Promise.reject(data ? call.fail("NO", data) : new Error("x")));
+  const json = async (data) => JSON.parse(JSON.stringify(await bus.trySend("a.b", data))).error;
+  const shared = { name: "BusError", command: "a.b" };
+  expect(await json(1)).toEqual({
+    ...shared,
+    code: "NO",
+    message: '"a.b" failed with NO.',
+    data: 1,
+  });
+  expect(await json()).toEqual({
+    ...shared,
+    code: "HANDLER_FAILED",
+    message: '"a.b" failed. See the cause.',
+  });
 });
