@@ -1,0 +1,127 @@
+// Writes the same app for each contestant. Every command has zod schemas of its own, one handler and
+// one call from a client; modules have their own files, and one server serves them all.
+import type { Files } from "../types/generate.js";
+
+const COMMANDS_PER_MODULE = 10;
+
+interface Dialect {
+  module(module: string, ids: number[]): Files;
+  /** These include `client.ts`, which exports `client`. */
+  root(modules: string[]): Files;
+  call(module: string, id: number, payload: string): string;
+}
+
+const each = <Item>(items: Item[], line: (item: Item) => string): string =>
+  items.map(line).join("\n");
+const importAll = (modules: string[], folder: string): string =>
+  each(modules, (module) => `import { ${module} } from "./${folder}/${module}.js";`);
+
+const ZOD = `import { z } from "zod";`;
+const payload = (id: number): string => `z.object({ id: z.number(), field${id}: z.string() })`;
+const result = (id: number): string => `z.object({ id: z.number(), total${id}: z.number() })`;
+const body = (id: number): string => `({ id: input.id, total${id}: input.field${id}.length })`;
+const callMethod: Dialect["call"] = (module, id, payload) => `client.${module}.c${id}(${payload})`;
+
+const busmap: Dialect = {
+  module: (module, ids) => ({
+    [`contracts/${module}.ts`]: `${ZOD}
+import { defineContract } from "busmap/contract";
+export const ${module} = defineContract({ ${module}: {
+${each(ids, (id) => `  c${id}: { payload: ${payload(id)}, result: ${result(id)} },`)}
+} });`,
+    [`handlers/${module}.ts`]: `import { bus } from "../bus.js";
+${each(ids, (id) => `bus.handle("${module}.c${id}", async (input) => ${body(id)});`)}`,
+  }),
+  root: (modules) => ({
+    "contract.ts": `import { defineContract } from "busmap/contract";
+${importAll(modules, "contracts")}
+export const contract = defineContract({ ${modules.map((module) => `...${module}`).join(", ")} });`,
+    "bus.ts": `import { createBus } from "busmap";
+import type { CommandsOf } from "busmap/contract";
+import type { contract } from "./contract.js";
+export const bus = createBus<CommandsOf<typeof contract>>();`,
+    "server.ts": `import { assertHandled, checkResults, schemasOf } from "busmap/contract";
+import { createGateway } from "busmap/gateway";
+import { createHttpHandler } from "busmap/http";
+import { bus } from "./bus.js";
+import { contract } from "./contract.js";
+bus.use(checkResults(contract));
+assertHandled(bus, contract);
+export const handler = createHttpHandler(createGateway(bus, { expose: schemasOf(contract, ["*"]) }));`,
+    "client.ts": `import { createBus } from "busmap";
+import type { ClientCommandsOf } from "busmap/contract";
+import { remote } from "busmap/gateway";
+import { httpTransport } from "busmap/http";
+import type { contract } from "./contract.js";
+export const client = createBus<ClientCommandsOf<typeof contract>>();
+client.fallback("*", remote(httpTransport({ url: "/rpc" })));`,
+  }),
+  call: (module, id, payload) => `client.send("${module}.c${id}", ${payload})`,
+};
+
+const orpc: Dialect = {
+  module: (module, ids) => ({
+    [`contracts/${module}.ts`]: `${ZOD}
+import { oc } from "@orpc/contract";
+export const ${module} = {
+${each(ids, (id) => `  c${id}: oc.input(${payload(id)}).output(${result(id)}),`)}
+};`,
+    [`handlers/${module}.ts`]: `import { os } from "../os.js";
+export const ${module} = {
+${each(ids, (id) => `  c${id}: os.${module}.c${id}.handler(async ({ input }) => ${body(id)}),`)}
+};`,
+  }),
+  root: (modules) => ({
+    "contract.ts": `${importAll(modules, "contracts")}
+export const contract = { ${modules.join(", ")} };`,
+    "os.ts": `import { implement } from "@orpc/server";
+import { contract } from "./contract.js";
+export const os = implement(contract);`,
+    "server.ts": `import { RPCHandler } from "@orpc/server/fetch";
+import { os } from "./os.js";
+${importAll(modules, "handlers")}
+export const handler = new RPCHandler(os.router({ ${modules.join(", ")} }));`,
+    "client.ts": `import { createORPCClient } from "@orpc/client";
+import { RPCLink } from "@orpc/client/fetch";
+import type { ContractRouterClient } from "@orpc/contract";
+import type { contract } from "./contract.js";
+export const client: ContractRouterClient<typeof contract> = createORPCClient(new RPCLink({ url: "/rpc" }));`,
+  }),
+  call: callMethod,
+};
+
+const trpc: Dialect = {
+  module: (module, ids) => ({
+    [`handlers/${module}.ts`]: `${ZOD}
+import { t } from "../trpc.js";
+export const ${module} = t.router({
+${each(ids, (id) => `  c${id}: t.procedure.input(${payload(id)}).output(${result(id)}).mutation(async ({ input }) => ${body(id)}),`)}
+});`,
+  }),
+  root: (modules) => ({
+    "trpc.ts": `import { initTRPC } from "@trpc/server";\nexport const t = initTRPC.create();`,
+    "client.ts": `import { t } from "./trpc.js";
+${importAll(modules, "handlers")}
+export const client = t.createCallerFactory(t.router({ ${modules.join(", ")} }))({});`,
+  }),
+  call: callMethod,
+};
+
+export const DIALECTS = { "busmap contract": busmap, "oRPC contract": orpc, tRPC: trpc };
+
+export function generate(dialect: Dialect, size: number): Files {
+  const modules = Array.from({ length: size / COMMANDS_PER_MODULE }, (_, index) => `m${index}`);
+  const files = dialect.root(modules);
+  modules.forEach((module, index) => {
+    const first = index * COMMANDS_PER_MODULE;
+    const ids = Array.from({ length: COMMANDS_PER_MODULE }, (_, position) => first + position);
+    Object.assign(files, dialect.module(module, ids));
+    files[`callers/${module}.ts`] = `import { client } from "../client.js";
+export async function run(): Promise<number> {
+  let sum = 0;
+${each(ids, (id) => `  sum += (await ${dialect.call(module, id, `{ id: 1, field${id}: "x" }`)}).total${id};`)}
+  return sum;
+}`;
+  });
+  return files;
+}
