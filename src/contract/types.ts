@@ -13,28 +13,33 @@ export type Patterns<Contract, Scope = Pattern<Contract>> = readonly OneOf<
 
 type End = "server" | "client";
 
-type TypesOf<Of> = Of extends { readonly "~standard": { readonly types?: infer Types } }
-  ? Types & {}
-  : never;
+/** All that the types read of a schema. Comparing its `validate` too would cost more. */
+export interface Typed {
+  readonly "~standard": {
+    readonly types?: { readonly input: unknown; readonly output: unknown } | undefined;
+  };
+}
 
-type SideOf<Of, Side extends "input" | "output"> = (TypesOf<Of> & Record<Side, unknown>)[Side];
+type SideOf<Of, Side extends "input" | "output"> = Of extends Typed
+  ? (Of["~standard"]["types"] & {})[Side]
+  : void;
 
 /**
  * A handler gives a schema's input, and `checkResults` passes on its output, yet a map has one type
  * for both. The output serves wherever the schema would take it again.
  */
+type Handled<Input, Output> = [Output] extends [Input] ? Output : Input | Output;
+
 type Given<Of, At extends End> = At extends "client"
   ? SideOf<Of, "output">
-  : [SideOf<Of, "output">] extends [SideOf<Of, "input">]
-    ? SideOf<Of, "output">
-    : SideOf<Of, "input" | "output">;
+  : Handled<SideOf<Of, "input">, SideOf<Of, "output">>;
 
 type PartOf<Part, Of, At extends End> = Part extends "payload"
   ? SideOf<Of, At extends "server" ? "output" : "input">
   : Part extends "errors"
-    ? { -readonly [Code in keyof Of]: Of[Code] extends null ? void : Given<Of[Code], At> }
-    : Of extends StreamOf<infer Item>
-      ? AsyncIterable<Given<Item, At>>
+    ? { -readonly [Code in keyof Of]: Given<Of[Code], At> }
+    : Of extends StreamOf<unknown>
+      ? AsyncIterable<Given<Of["~item"], At>>
       : Given<Of, At>;
 
 // Each mapped type stands inside a conditional, which drops the alias. A hover would otherwise show
