@@ -1,4 +1,5 @@
 import { report } from "../errors/report.js";
+import { runLinked } from "../middleware/linked-signal.js";
 import { onAbort, untilAborted } from "../support/abort.js";
 import { invalid } from "../support/standard-schema.js";
 import { isStream, openSource, type Source } from "../support/streams.js";
@@ -19,13 +20,11 @@ function readChecked(
   source: Source,
   producer: AbortController,
   checks: Checks,
-  unlink: () => void,
 ): AsyncIterableIterator<unknown> {
   const { signal } = producer;
   let ended = false;
   const end = (): typeof DONE => {
     ended = true;
-    unlink();
     return DONE;
   };
   const leave = (): typeof DONE => {
@@ -61,16 +60,12 @@ function readChecked(
  * Opens a stream whose items and failure are checked. The handler gets a signal of its own, since a
  * generator that is idle in an `await` answers an abort but not `return()`.
  */
-export async function openChecked(call: CallInfo, next: Next, checks: Checks): Promise<unknown> {
+export function openChecked(call: CallInfo, next: Next, checks: Checks): Promise<unknown> {
   const { name, signal } = call;
   const producer = new AbortController();
-  const unlink = signal ? onAbort(signal, () => producer.abort(signal.reason)) : () => {};
-  try {
-    const opened = await next({ signal: producer.signal }).catch(checks.failure);
-    if (isStream(opened)) return readChecked(name, openSource(opened), producer, checks, unlink);
-    throw invalid("result", name, [{ path: [], message: "Expected a stream" }]);
-  } catch (thrown) {
-    unlink();
-    throw thrown;
-  }
+  return runLinked(signal, producer, async (changes) => {
+    const opened = await next(changes).catch(checks.failure);
+    if (isStream(opened)) return readChecked(name, openSource(opened), producer, checks);
+    throw invalid("result", name, [{ message: "Expected a stream" }]);
+  });
 }

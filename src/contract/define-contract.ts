@@ -1,5 +1,5 @@
 import { readContract } from "./read-contract.js";
-import type { ValidContract } from "./valid-contract.js";
+import type { Outline, ValidContract } from "./valid-contract.js";
 
 /**
  * Checks a map of commands that is written as a value, with Standard Schemas, and gives it back.
@@ -16,7 +16,7 @@ import type { ValidContract } from "./valid-contract.js";
  * const school = createBus<CommandsOf<typeof contract>>();
  * ```
  */
-export function defineContract<Contract extends object>(
+export function defineContract<Contract extends Outline>(
   contract: ValidContract<Contract>,
 ): Contract {
   readContract("defineContract", contract);

@@ -7,6 +7,7 @@ import {
   type Described,
   describeSchema,
 } from "./json-schema/convert.js";
+import { withPlainRoot } from "./json-schema/references.js";
 import { type JsonSchema, mapValues } from "./json-schema/walk.js";
 import { type Command, selectCommands } from "./read-contract.js";
 import type { Patterns } from "./types.js";
@@ -98,8 +99,8 @@ export function describeCommands<Contract extends object>(
 ): CommandDescription[] {
   return describeChosen("describeCommands", contract, options ?? {}).map((command) => ({
     ...command,
-    payload: command.payload?.schema,
-    result: command.result?.schema,
-    errors: mapValues(command.errors, (data) => data?.schema ?? null),
+    payload: command.payload && withPlainRoot(command.payload.schema),
+    result: command.result && withPlainRoot(command.result.schema),
+    errors: mapValues(command.errors, (data) => data && withPlainRoot(data.schema)),
   }));
 }

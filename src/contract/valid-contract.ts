@@ -3,19 +3,18 @@ import type { ErrorCode } from "../errors/codes.js";
 import type { Inherited, Key } from "../types/names.js";
 import type { CompileError } from "../types/support.js";
 import type { EventMap } from "../types/valid-map.js";
-import type { StreamOf } from "./types.js";
+import type { StreamOf, Typed } from "./types.js";
 
 type Part = "description" | "payload" | "result" | "errors";
-type AnySchema = { readonly "~standard": object };
 type Primitive = string | number | boolean | bigint | symbol | null | undefined;
-type NotATable = Primitive | readonly unknown[] | Inherited | AnySchema | StreamOf<unknown>;
+type NotATable = Primitive | readonly unknown[] | Inherited | Typed | StreamOf<unknown>;
 
 type CodeProblem<Name extends string, Declared, Code = keyof Declared> = Code extends ErrorCode
   ? `${Name} declares the error ${Code}, which is a built-in code`
   : Code extends keyof Declared & Key
     ? Code extends number
       ? `${Name} declares the error ${Code}, but a code is text`
-      : Declared[Code] extends AnySchema | null
+      : Declared[Code] extends Typed | null
         ? never
         : `${Name} needs a Standard Schema, or null, for the error ${Code}`
     : never;
@@ -31,8 +30,8 @@ interface PartProblems<Name extends string, Value> {
   description: [Value] extends [string | undefined]
     ? never
     : `${Name} needs text as its description`;
-  payload: [Value] extends [AnySchema] ? never : `${Name} needs a Standard Schema as its payload`;
-  result: [Value] extends [AnySchema | StreamOf<unknown>]
+  payload: [Value] extends [Typed] ? never : `${Name} needs a Standard Schema as its payload`;
+  result: [Value] extends [Typed | StreamOf<unknown>]
     ? never
     : `${Name} needs a Standard Schema, or streamOf one, as its result`;
   errors: Value extends NotATable
@@ -91,6 +90,23 @@ type Located<Contract> = {
           >;
         };
 };
+
+interface Parts {
+  /** What the command does, for documents and tools. */
+  description?: unknown;
+  /** The schema of what it takes. */
+  payload?: unknown;
+  /** The schema of what it gives, or `streamOf` one. */
+  result?: unknown;
+  /** For each declared code, the schema of its data, or `null`. */
+  errors?: unknown;
+}
+
+/** Any object. The other members are there for an editor, which completes a command's keys by them. */
+export type Outline =
+  | object
+  | { [name: `${string}.${string}`]: Parts }
+  | { [module: string]: { [member: string]: Parts } };
 
 /** `Contract` if it is right, and otherwise what says why not. Its names follow any map's rules. */
 export type ValidContract<Contract> = [KeyProblems<Contract>[keyof Contract]] extends [never]

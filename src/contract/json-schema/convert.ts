@@ -1,10 +1,11 @@
 import type { Schema } from "../../support/standard-schema.js";
 import { arktypeOptions } from "./arktype.js";
-import type { Side } from "./plain-forms.js";
+import type { DescribeMember, Side } from "./plain-forms.js";
+import { checkRefs, withoutRefs } from "./references.js";
 import { mayBeAbsent, settle } from "./settle.js";
 import { valibotOptions } from "./valibot.js";
 import type { JsonSchema } from "./walk.js";
-import { type DescribeMember, zodOptions } from "./zod.js";
+import { zodOptions } from "./zod.js";
 
 const TARGET = "draft-2020-12";
 
@@ -42,18 +43,17 @@ function convert(
   converter: Converter | undefined,
   enclosing: readonly unknown[] = [],
 ): JsonSchema {
-  // A member that is recursive is described as anything, since its references would have no root.
+  // A member is converted on its own, so its references would lose their root.
   const member: DescribeMember = (inner) => {
     if (enclosing.includes(inner)) return {};
-    const { $schema, ...form } = convert(inner as Schema, side, converter, [...enclosing, inner]);
-    return JSON.stringify(form).includes('"$ref":') ? {} : form;
+    return withoutRefs(convert(inner as Schema, side, converter, [...enclosing, inner]));
   };
   const { vendor, jsonSchema } = schema["~standard"] as Standard;
   const libraryOptions = OPTIONS_BY_VENDOR.get(vendor)?.(side, member);
   const converted = jsonSchema
     ? jsonSchema[side]({ target: TARGET, libraryOptions })
     : converter?.(schema, { ...libraryOptions, target: TARGET, io: side });
-  if (converted && typeof converted === "object") return converted as JsonSchema;
+  if (converted && typeof converted === "object" && !(converted instanceof Promise)) return converted as JsonSchema;
   throw new Error(
     converter && !jsonSchema
       ? "toJsonSchema gave no schema for it"
@@ -80,5 +80,5 @@ function givesUndefined(schema: Schema): boolean {
 export function describeSchema(schema: Schema, side: Side, converter?: Converter): Described {
   const marked = convert(schema, side, converter);
   const optional = side === "output" && (mayBeAbsent(marked) || givesUndefined(schema));
-  return { schema: settle(marked, side), optional };
+  return { schema: checkRefs(settle(marked, side)), optional };
 }

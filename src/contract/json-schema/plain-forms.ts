@@ -5,6 +5,9 @@ import type { JsonSchema } from "./walk.js";
 /** Which side of a schema is described: what it takes, or what it gives. */
 export type Side = "input" | "output";
 
+/** Describes a member of a `Map` or `Set`, which a library's converter does not visit. */
+export type DescribeMember = (schema: unknown) => JsonSchema;
+
 /** Marks a schema that also stands for `undefined`. */
 export const MAY_BE_ABSENT = "~mayBeAbsent";
 /** Marks a schema that has no description, and holds what it is. */
@@ -13,6 +16,9 @@ export const UNDESCRIBED = "~undescribed";
 export const ABSENT: JsonSchema = { not: {}, [MAY_BE_ABSENT]: true };
 
 export const undescribed = (what: string): JsonSchema => ({ [UNDESCRIBED]: what });
+
+/** How an `undefined` is written where it cannot be left out. */
+export const orNull = (schema: JsonSchema): JsonSchema => ({ anyOf: [schema, { type: "null" }] });
 
 export const setForm = (items: JsonSchema = {}): JsonSchema => ({ type: "array", items });
 

@@ -1,5 +1,6 @@
 import {
   ABSENT,
+  type DescribeMember,
   formOf,
   formOfValue,
   MAY_BE_ABSENT,
@@ -8,8 +9,7 @@ import {
   setForm,
   undescribed,
 } from "./plain-forms.js";
-import type { JsonSchema } from "./walk.js";
-import type { DescribeMember } from "./zod.js";
+import { type JsonSchema, without } from "./walk.js";
 
 /** The part of a valibot schema or action that is read here. */
 interface ValibotNode {
@@ -29,6 +29,12 @@ interface Converted {
 
 const KEEPS_TYPE =
   /^(brand|flavor|readonly|normalize|trim.*|to_(lower|upper)_case|to_m.._value|(sort|filter)_items)$/;
+
+function isPlainJson(value: unknown): boolean {
+  if (typeof value !== "object" || value === null) return typeof value !== "bigint";
+  const isContainer = Array.isArray(value) || Object.getPrototypeOf(value) === Object.prototype;
+  return isContainer && Object.values(value).every(isPlainJson);
+}
 
 function formOfNode(node: ValibotNode, side: Side, member: DescribeMember): JsonSchema | undefined {
   switch (node.type) {
@@ -69,7 +75,10 @@ export function valibotOptions(side: Side, member: DescribeMember): object {
     overrideSchema({ valibotSchema: node, ...own }: Converted & { valibotSchema: ValibotNode }) {
       if (own.errors) return formOrMark(node, `a ${node.type} schema`);
       if (!/^(optional|nullish|undefinedable|unknown|any)$/.test(node.type)) return undefined;
-      return { ...own.jsonSchema, [MAY_BE_ABSENT]: node.default === undefined };
+      // The converter copies a default as it is, though it may be a bigint or a Date.
+      const isJson = isPlainJson(own.jsonSchema.default);
+      const schema = without(own.jsonSchema, isJson ? [] : ["default"]);
+      return { ...schema, [MAY_BE_ABSENT]: node.default === undefined };
     },
     // A check that JSON Schema cannot state is left out, as zod's and arktype's are.
     overrideAction({ valibotAction: node, ...own }: Converted & { valibotAction: ValibotNode }) {

@@ -21,6 +21,10 @@ export function mapValues<From, To>(
   return Object.fromEntries(Object.entries(table).map(([key, value]) => [key, change(value, key)]));
 }
 
+export function without(schema: JsonSchema, keywords: readonly string[]): JsonSchema {
+  return Object.fromEntries(Object.entries(schema).filter(([key]) => !keywords.includes(key)));
+}
+
 /**
  * A copy of a schema with each schema directly inside it changed. It goes by keyword, so that data
  * which looks like a schema, as a `default` may, stays as it is.

@@ -1,5 +1,6 @@
 import {
   ABSENT,
+  type DescribeMember,
   formOf,
   formOfValue,
   MAY_BE_ABSENT,
@@ -24,9 +25,6 @@ interface ZodNode {
   };
 }
 
-/** Describes a member of a `Map` or `Set`, which zod's converter does not visit. */
-export type DescribeMember = (schema: unknown) => JsonSchema;
-
 function formOfNode({ _zod }: ZodNode, side: Side, member: DescribeMember): JsonSchema | undefined {
   const { type, coerce, keyType, valueType } = _zod.def;
   switch (type) {
@@ -40,10 +38,6 @@ function formOfNode({ _zod }: ZodNode, side: Side, member: DescribeMember): Json
     case "undefined":
     case "void":
       return ABSENT;
-    case "optional":
-    case "unknown":
-    case "any":
-      return { [MAY_BE_ABSENT]: true };
     case "custom":
       return _zod.bag.Class ? formOf(_zod.bag.Class.name, side) : undescribed("a custom type");
     case "transform":
@@ -64,7 +58,8 @@ export function zodOptions(side: Side, member: DescribeMember): object {
     const { type, values = [] } = zodSchema._zod.def;
     // What the user's metadata says comes first.
     Object.assign(jsonSchema, { ...formOfNode(zodSchema, side, member), ...jsonSchema });
-    if (["default", "prefault", "nonoptional"].includes(type)) delete jsonSchema[MAY_BE_ABSENT];
+    if (["optional", "unknown", "any"].includes(type)) jsonSchema[MAY_BE_ABSENT] = true;
+    if (["default", "prefault", "nonoptional"].includes(type)) jsonSchema[MAY_BE_ABSENT] = false;
     // To OpenAPI, `readOnly` means that a request must not hold the value.
     if (type === "readonly") delete jsonSchema.readOnly;
     if (type === "literal" && !values.every(isJsonLiteral)) {

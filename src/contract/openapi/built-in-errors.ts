@@ -26,7 +26,11 @@ function dataOf(code: string): Described {
     path: always({ type: "array", items: { type: ["string", "number"] } }),
     message: always({ type: "string" }),
   });
-  return always(objectOf({ issues: always({ type: "array", items: issue }) }));
+  const more = {
+    schema: { type: "integer", description: "How many further issues are not listed." },
+    optional: true,
+  };
+  return always(objectOf({ issues: always({ type: "array", items: issue }), more }));
 }
 
 /** The schema of each built-in error that a caller can get, by code. */

@@ -1,38 +1,17 @@
-import { check } from "../../errors/raise.js";
-import { type JsonSchema, mapSubschemas } from "../json-schema/walk.js";
+import { keysOf, mapRefs, resolve } from "../json-schema/references.js";
+import type { JsonSchema } from "../json-schema/walk.js";
 
 /** Names that a library makes up, such as `__schema0`, `0` or `intersection12`. */
 const GENERATED_NAME = /^[_a-z]*\d+$/;
-const ROOT_KEYWORDS = ["$schema", "$id", "$defs", "definitions"];
 
 export const refTo = (name: string): JsonSchema => ({ $ref: `#/components/schemas/${name}` });
 
-const isLocal = (ref: unknown): ref is string => typeof ref === "string" && /^#(\/|$)/.test(ref);
-
-const keysOf = (ref: string): string[] =>
-  ref
-    .split("/")
-    .slice(1)
-    .map((key) => key.replaceAll("~1", "/").replaceAll("~0", "~"));
-
-/** What a reference points at, without what only a root may hold. */
-function resolve(root: JsonSchema, ref: string, place: string): JsonSchema {
-  const target = keysOf(ref).reduce((at, key) => at?.[key] as JsonSchema, root);
-  check(target, place, `has a JSON Schema that refers to ${ref}, which it does not hold`);
-  return Object.fromEntries(Object.entries(target).filter(([key]) => !ROOT_KEYWORDS.includes(key)));
-}
-
-function mapRefs(schema: JsonSchema, change: (ref: string) => JsonSchema): JsonSchema {
-  const copy = mapSubschemas(schema, (inner) => mapRefs(inner, change));
-  return isLocal(schema.$ref) ? { ...copy, ...change(schema.$ref) } : copy;
-}
-
 /** Text that is equal for two targets only if they, and all that they refer to, are equal. */
-function fingerprint(root: JsonSchema, start: string, place: string): string {
+function fingerprint(root: JsonSchema, start: string): string {
   const order = new Map([[start, 0]]);
   const bodies: JsonSchema[] = [];
   for (const ref of order.keys()) {
-    const numbered = mapRefs(resolve(root, ref, place), (inner) => {
+    const numbered = mapRefs(resolve(root, ref), (inner) => {
       if (!order.has(inner)) order.set(inner, order.size);
       return { $ref: order.get(inner) };
     });
@@ -73,15 +52,15 @@ export function createComponents(builtIn: Record<string, JsonSchema>): Component
       if (known) return refTo(known);
       const [, key, deeper] = keysOf(ref);
       const ownName = key && !deeper && !GENERATED_NAME.test(key) ? key : "";
-      const content = `${ownName} ${fingerprint(root, ref, place)}`;
+      const content = `${ownName} ${fingerprint(root, ref)}`;
       const twin = namesByContent.get(content);
       const name = twin ?? claimName(ownName || place);
       moved.set(ref, name);
       namesByContent.set(content, name);
-      if (!twin) schemas.set(name, mapRefs(resolve(root, ref, place), move));
+      if (!twin) schemas.set(name, mapRefs(resolve(root, ref), move));
       return refTo(name);
     };
-    const inline = mapRefs(resolve(root, "#", place), move);
+    const inline = mapRefs(resolve(root, "#"), move);
     return moved.has("#") ? move("#") : inline;
   };
 

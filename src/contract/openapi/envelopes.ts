@@ -1,5 +1,6 @@
 // The reply's envelope and the events of a stream, as JSON Schemas.
 import type { Described } from "../json-schema/convert.js";
+import { orNull } from "../json-schema/plain-forms.js";
 import type { JsonSchema } from "../json-schema/walk.js";
 
 type Members = Record<string, Described | undefined>;
@@ -36,11 +37,12 @@ export function failureOf(errors: JsonSchema[]): JsonSchema {
   return objectOf({ ok: exactly(false), error: oneOf(errors) });
 }
 
-/** One server-sent event, with its `data` parsed as JSON. */
+/** One server-sent event, with its `data` parsed as JSON. An item of `undefined` is `null`. */
 export function eventOf(item: Described | undefined, errors: JsonSchema[]): JsonSchema {
+  const data = item?.optional ? always(orNull(item.schema)) : item;
   return {
     oneOf: [
-      objectOf({ event: { ...exactly("message"), optional: true }, data: item }),
+      objectOf({ event: { ...exactly("message"), optional: true }, data }),
       objectOf({ event: exactly("end") }),
       objectOf({ event: exactly("error"), data: oneOf(errors) }),
     ],
