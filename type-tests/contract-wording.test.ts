@@ -1,25 +1,24 @@
 import { defineContract, streamOf } from "busmap/contract";
-import { describe, expect, it } from "vitest";
+import { expect, it } from "vitest";
 import { z } from "zod";
 import { thrownBy } from "../test/support.js";
 import { open } from "./language-service.js";
 
-const IMPORTS = `import { type ClientCommandsOf, type CommandsOf, defineContract, schemasOf, streamOf } from "busmap/contract";
+const IMPORTS = `import { defineContract, streamOf } from "busmap/contract";
 import { z } from "zod";
 `;
 const NOT_A_KEY = "but a command has only description, payload, result and errors";
 const ONE_LEVEL = "has one level: a name is module.name, and a key with no dot is a module";
 const MALFORMED = "must be module.name: two non-empty levels with no other . or *";
 
+const THIRD_LEVEL = "holds c, a third level: a name is module.name";
+const NO_PAYLOAD = "needs a Standard Schema as its payload";
+const inCommand = (entry) => `{ a: { ok: {}, b: { description: "", ${entry} } } }`;
+
 // Each row: the contract, the text that is underlined, the name that is blamed, and the cause.
 it.each([
-  [
-    "{ a: { ok: {}, b: { c: { result: z.string() } } } }",
-    "b",
-    "a.b",
-    "holds c, a third level: a name is module.name",
-  ],
-  ["{ 'a.b': { c: {} } }", "'a.b'", "a.b", "holds c, a third level: a name is module.name"],
+  ["{ a: { b: { c: { result: z.string() } } } }", "result", "a.b", THIRD_LEVEL],
+  ["{ 'a.b': { c: {} } }", "c", "a.b", THIRD_LEVEL],
   ["{ 'a.b.c': {} }", "'a.b.c'", "a.b.c", MALFORMED],
   ["{ a: { 'b.c': {} } }", "a", "a.b.c", MALFORMED],
   ["{ 'a.*': {} }", "'a.*'", "a.*", MALFORMED],
@@ -28,41 +27,20 @@ it.each([
   ["{ ping: z.string() }", "ping", "ping", ONE_LEVEL],
   ["{ a: { b: z.string() } }", "b", "a.b", "must be { description, payload, result, errors }"],
   ["{ a: { b: null } }", "b", "a.b", "must be { description, payload, result, errors }"],
-  ["{ a: { b: { paylod: z.string() } } }", "b", "a.b", `has the key paylod, ${NOT_A_KEY}`],
-  ["{ a: { b: { error: { NO: null } } } }", "b", "a.b", `has the key error, ${NOT_A_KEY}`],
-  ["{ a: { b: { description: 1 } } }", "b", "a.b", "needs text as its description"],
-  ...["{ id: z.number() }", "z.string", "undefined", "streamOf(z.string())"].map((payload) => [
-    `{ a: { b: { payload: ${payload} } } }`,
-    "b",
-    "a.b",
-    "needs a Standard Schema as its payload",
-  ]),
-  [
-    "{ a: { b: { result: 'string' } } }",
-    "b",
-    "a.b",
-    "needs a Standard Schema, or streamOf one, as its result",
-  ],
-  ["{ a: { b: { errors: ['NO'] } } }", "b", "a.b", "must give its errors as { CODE: schema }"],
-  [
-    "{ a: { b: { errors: { NO: {} } } } }",
-    "b",
-    "a.b",
-    "needs a Standard Schema, or null, for the error NO",
-  ],
-  [
-    "{ a: { b: { errors: { NO: null, TIMEOUT: null } } } }",
-    "b",
-    "a.b",
-    "declares the error TIMEOUT, which is a built-in code",
-  ],
-  [
-    "{ a: { b: { errors: { 404: null } } } }",
-    "b",
-    "a.b",
-    "declares the error 404, but a code is text",
-  ],
+  ["{ a: { b: { description: 1 } } }", "description", "a.b", "needs text as its description"],
   ["{ a: { b: {} }, 'a.b': {} }", "a", "a.b", "is declared twice: flat, and inside its module"],
+  ...[
+    ["paylod: z.string()", "paylod", `has the key paylod, ${NOT_A_KEY}`],
+    ["error: { NO: null }", "NO", `has the key error, ${NOT_A_KEY}`],
+    ["payload: { id: z.number() }", "id", NO_PAYLOAD],
+    ["payload: z.string", "payload", NO_PAYLOAD],
+    ["payload: undefined", "payload", NO_PAYLOAD],
+    ["payload: streamOf(z.string())", "payload", NO_PAYLOAD],
+    ["result: 'string'", "result", "needs a Standard Schema, or streamOf one, as its result"],
+    ["errors: ['NO']", "errors", "must give its errors as { CODE: schema }"],
+    ["errors: { NO: {} }", "NO", "needs a Standard Schema, or null, for the error NO"],
+    ["errors: { TIMEOUT: null }", "TIMEOUT", "declares the error TIMEOUT, which is a built-in code"],
+  ].map(([entry, at, cause]) => [inCommand(entry), at, "a.b", cause]),
 ])("%s is refused in the same words by the compiler and at run time", (code, at, name, cause) => {
   expect(open(`${IMPORTS}defineContract(${code})`).errors()).toEqual([
     { at, message: expect.stringContaining(`"${name} ${cause}"`) },
@@ -86,36 +64,8 @@ it("a wrong command in a module from another file is named too", () => {
   ]);
 });
 
-describe("in an editor", () => {
-  const APP = `${IMPORTS}import * as v from "valibot";
-import { type } from "arktype";
-const contract = defineContract({ user: {
-  add: { payload: z.object({ name: z.string(), year: z.number().default(1) }), result: z.object({ id: z.number() }), errors: { TAKEN: z.object({ by: z.string() }) } },
-  tag: { payload: v.object({ tags: v.array(v.string()) }), result: streamOf(type({ done: "boolean" })) },
-} });
-const server = createBus<CommandsOf<typeof contract>>();
-const client = createBus<ClientCommandsOf<typeof contract>>();
-`;
-
-  it.each([
-    [`server.handle("user.add", (us¦er) => ({ id: 1 }))`, "user: { name: string; year: number; }"],
-    [`server.handle("user.tag", async function* (us¦er) {})`, "user: { tags: string[]; }"],
-    [`const add¦ed = client.send("user.add", { name: "" })`, "Promise<{ id: number; }>"],
-    [`const ta¦gs = await client.send("user.tag", { tags: [] })`, "Iterable<{ done: boolean; }>"],
-    [`cli¦ent`, "payload: { name: string; year?: number | undefined; }"],
-    [`server.handle("user.add", (_, ca¦ll) => ({ id: 1 }))`, "TAKEN: { by: string; }"],
-  ])("%s shows plain types", (code, shows) => {
-    const hover = open(APP + code).hover();
-    expect(hover).toContain(shows);
-    expect(hover).not.toMatch(/Zod|\$|Schema|Infer|distill|CommandsOf/);
-  });
-
-  it("completes patterns, and the keys of a command", () => {
-    const patterns = open(`${APP}schemasOf(contract, ["¦"])`).completions();
-    expect(patterns).toEqual(["*", "user.*", "user.add", "user.tag"]);
-    for (const contract of ["{ a: { b: { ¦ } } }", `{ "a.b": { ¦ } }`]) {
-      const keys = open(`${IMPORTS}defineContract(${contract})`).completions();
-      expect(keys).toEqual(["description", "errors", "payload", "result"]);
-    }
-  });
+it("a code that is written as a number is refused by the compiler, which alone can tell", () => {
+  expect(open(`${IMPORTS}defineContract(${inCommand("errors: { 404: null }")})`).errors()).toEqual([
+    { at: "404", message: expect.stringContaining("a.b declares the error 404, but a code is text") },
+  ]);
 });

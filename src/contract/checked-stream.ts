@@ -61,9 +61,9 @@ function readChecked(
  * generator that is idle in an `await` answers an abort but not `return()`.
  */
 export function openChecked(call: CallInfo, next: Next, checks: Checks): Promise<unknown> {
-  const { name, signal } = call;
+  const { name } = call;
   const producer = new AbortController();
-  return runLinked(signal, producer, async (changes) => {
+  return runLinked(call, producer, async (changes) => {
     const opened = await next(changes).catch(checks.failure);
     if (isStream(opened)) return readChecked(name, openSource(opened), producer, checks);
     throw invalid("result", name, [{ message: "Expected a stream" }]);

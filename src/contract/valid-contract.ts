@@ -5,7 +5,7 @@ import type { CompileError } from "../types/support.js";
 import type { EventMap } from "../types/valid-map.js";
 import type { StreamOf, Typed } from "./types.js";
 
-type Part = "description" | "payload" | "result" | "errors";
+type Part = keyof Parts;
 type Primitive = string | number | boolean | bigint | symbol | null | undefined;
 type NotATable = Primitive | readonly unknown[] | Inherited | Typed | StreamOf<unknown>;
 
@@ -78,17 +78,23 @@ type KeyProblems<Contract> = {
 
 type Refusing<Problem> = [Problem] extends [never] ? unknown : CompileError<Problem>;
 
-/** Puts each error where its command is written. */
+type LocatedInEntry<Name extends string, Entry> = Entry extends NotATable
+  ? Refusing<EntryProblem<Name, Entry>>
+  : { [Written in keyof Entry]: Refusing<EntryProblem<Name, Entry, Written>> };
+
+type LocatedInModule<Module extends Key, Members> = Members extends NotATable
+  ? CompileError<OneLevel<Module>>
+  : {
+      [Member in keyof Members]: Member extends Part
+        ? Refusing<MemberProblem<Module, Member, Members[Member]>>
+        : LocatedInEntry<`${Module}.${Member & Key}`, Members[Member]>;
+    };
+
+/** Puts each error where its mistake is written. Only a wrong contract pays for this. */
 type Located<Contract> = {
   [TopKey in keyof Contract]: TopKey extends `${string}.${string}`
-    ? Refusing<KeyProblems<Contract>[TopKey]>
-    : Contract[TopKey] extends NotATable
-      ? Refusing<KeyProblems<Contract>[TopKey]>
-      : {
-          [Member in keyof Contract[TopKey]]: Refusing<
-            MemberProblem<TopKey & Key, Member, Contract[TopKey][Member]>
-          >;
-        };
+    ? LocatedInEntry<TopKey, Contract[TopKey]>
+    : LocatedInModule<TopKey & Key, Contract[TopKey]>;
 };
 
 interface Parts {

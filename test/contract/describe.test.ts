@@ -1,22 +1,17 @@
 import { toJsonSchema, toStandardJsonSchema } from "@valibot/to-json-schema";
 import { type } from "arktype";
-import { createBus } from "busmap";
 import {
-  checkResults,
   defineContract,
   describeCommands,
-  schemasOf,
   toOpenApi,
 } from "busmap/contract";
-import { createGateway } from "busmap/gateway";
-import { createHttpHandler } from "busmap/http";
 import * as v from "valibot";
 import { describe, expect, it } from "vitest";
 import { z } from "zod";
 import * as mini from "zod/mini";
 import { thrownBy } from "../support.js";
 import { contract, info } from "./school.js";
-import { fits, responseChecker } from "./support.js";
+import { fits, postInProcess, responseChecker } from "./support.js";
 
 const describeOne = (entry, options = { toJsonSchema }) =>
   describeCommands(defineContract({ "a.b": entry }), options)[0];
@@ -46,15 +41,6 @@ it("lists the commands in the order written, with every member", () => {
   expect(describeCommands(contract)).toHaveLength(8);
   expect(describeCommands(contract, { only: [] })).toEqual([]);
 });
-
-async function plainReply(contract, value) {
-  const bus = createBus();
-  bus.use(checkResults(contract));
-  bus.handle("a.b", () => value);
-  const handle = createHttpHandler(createGateway(bus, { expose: schemasOf(contract, ["*"]) }));
-  const init = { method: "POST", headers: { "content-type": "application/json" } };
-  return (await handle(new Request("http://localhost/a.b", init))).json();
-}
 
 describe("a result is described as a plain caller gets it", () => {
   const at = new Date(0);
@@ -110,7 +96,7 @@ describe("a result is described as a plain caller gets it", () => {
     const one = defineContract({ "a.b": { result } });
     const document = JSON.parse(JSON.stringify(toOpenApi(one, { info, toJsonSchema })));
     const faults = (reply) => responseChecker(document)("a.b", 200, "application/json", reply);
-    const reply = await plainReply(one, given);
+    const reply = await (await postInProcess(one, "/a.b", () => given)).json();
     expect(faults(reply)).toEqual([]);
     expect(faults({ ok: true, value: wrong })).not.toEqual([]);
     if ("value" in reply) expect(fits(describeOne({ result }).result, reply.value)).toBe(true);

@@ -1,16 +1,13 @@
 import { validate } from "@readme/openapi-parser";
 import { toJsonSchema } from "@valibot/to-json-schema";
 import { type } from "arktype";
-import { createBus } from "busmap";
-import { defineContract, schemasOf, toOpenApi } from "busmap/contract";
-import { createGateway } from "busmap/gateway";
-import { createHttpHandler } from "busmap/http";
+import { defineContract, streamOf, toOpenApi } from "busmap/contract";
 import * as v from "valibot";
 import { afterAll, describe, expect, it } from "vitest";
 import { z } from "zod";
 import { thrownBy } from "../support.js";
 import { contract, createSchool, info, only, status } from "./school.js";
-import { listen, responseChecker } from "./support.js";
+import { eventsIn, listen, postInProcess, responseChecker } from "./support.js";
 
 const JSON_TYPE = "application/json";
 const document = toOpenApi(contract, { info, only, status, servers: [{ url: "/rpc" }] });
@@ -81,6 +78,41 @@ describe("a real answer fits the document", () => {
     const response = await post("student.add", body, type);
     expect(response.status).toBe(expected);
     expect(faultsOf("student.add", expected, JSON_TYPE, await response.json())).toEqual([]);
+  });
+});
+
+describe("a real stream fits the document", () => {
+  const faultsOfEvent = (event) => faultsOf("student.watch", 200, "text/event-stream", event);
+  const at = "1970-01-01T00:00:00.000Z";
+  const first = { data: { id: 1, name: "Ada", at } };
+  const failure = (code) => ({ event: "error", data: { code } });
+
+  it.each([
+    ["end", [first, { data: { id: 2, name: "Line\nbreak", at } }, { event: "end" }]],
+    ["refuse", [first, { event: "error", data: { code: "CLOSED", data: { until: at } } }]],
+    ["crash", [first, failure("HANDLER_FAILED")]],
+    ["invalid", [first, failure("INVALID_RESULT")]],
+  ])("%s", async (ending, expected) => {
+    const response = await post("student.watch", JSON.stringify(ending));
+    expect(response.headers.get("content-type")).toMatch(/^text\/event-stream/);
+    const events = eventsIn(await response.text());
+    expect(events).toMatchObject(expected);
+    expect(events.flatMap(faultsOfEvent)).toEqual([]);
+  });
+
+  it("and a wrong event does not", () => {
+    const undeclared = { event: "error", data: { code: "TAKEN", message: "" } };
+    for (const event of [{}, { data: { id: 1 } }, { ...first, event: "item" }, undeclared])
+      expect(faultsOfEvent(event)).not.toEqual([]);
+  });
+
+  it("with an item of undefined", async () => {
+    const gaps = defineContract({ "a.b": { result: streamOf(z.string().optional()) } });
+    const response = await postInProcess(gaps, "/a.b", async function* () { yield* [undefined, "a"]; });
+    const events = eventsIn(await response.text());
+    const faults = responseChecker(toOpenApi(gaps, { info }));
+    expect(events).toHaveLength(3);
+    expect(events.flatMap((event) => faults("a.b", 200, "text/event-stream", event))).toEqual([]);
   });
 });
 
@@ -161,11 +193,7 @@ it("gives a path that reaches the command, whatever its name holds", async () =>
   const odd = defineContract({ "é/{x}.a b?": { result: z.number() } });
   const api = toOpenApi(odd, { info });
   expect(await verdictOn(api)).toEqual(VALID);
-  const bus = createBus();
-  bus.handle("é/{x}.a b?", () => 7);
-  const handle = createHttpHandler(createGateway(bus, { expose: schemasOf(odd, ["*"]) }));
-  const init = { method: "POST", headers: { "content-type": JSON_TYPE } };
-  const response = await handle(new Request(`http://localhost${Object.keys(api.paths)}`, init));
+  const response = await postInProcess(odd, Object.keys(api.paths)[0], () => 7);
   expect(await response.json()).toEqual({ ok: true, value: 7 });
 });
 

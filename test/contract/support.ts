@@ -2,7 +2,12 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import Ajv from "ajv/dist/2020.js";
 import addFormats from "ajv-formats";
+import { createBus } from "busmap";
+import { checkResults, schemasOf } from "busmap/contract";
+import { createGateway } from "busmap/gateway";
+import { createHttpHandler } from "busmap/http";
 import { createNodeHandler } from "busmap/node";
+import { createParser } from "eventsource-parser";
 
 const createAjv = (options) => addFormats(new Ajv({ allowUnionTypes: true, ...options }));
 
@@ -31,4 +36,21 @@ export async function listen(gateway, options) {
       await once(server.close(), "close");
     },
   };
+}
+
+/** The answer to a plain caller, from a contract whose every command has this handler. */
+export function postInProcess(contract, path, handler) {
+  const bus = createBus();
+  bus.use(checkResults(contract));
+  bus.fallback("*", handler);
+  const handle = createHttpHandler(createGateway(bus, { expose: schemasOf(contract, ["*"]) }));
+  const init = { method: "POST", headers: { "content-type": "application/json" } };
+  return handle(new Request(`http://localhost${path}`, init));
+}
+
+export function eventsIn(text) {
+  const events = [];
+  const onEvent = ({ event, data }) => events.push({ event, data: JSON.parse(data) });
+  createParser({ onEvent }).feed(text);
+  return events;
 }

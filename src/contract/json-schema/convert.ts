@@ -53,7 +53,8 @@ function convert(
   const converted = jsonSchema
     ? jsonSchema[side]({ target: TARGET, libraryOptions })
     : converter?.(schema, { ...libraryOptions, target: TARGET, io: side });
-  if (converted && typeof converted === "object" && !(converted instanceof Promise)) return converted as JsonSchema;
+  if (converted && typeof converted === "object" && !(converted instanceof Promise))
+    return converted as JsonSchema;
   throw new Error(
     converter && !jsonSchema
       ? "toJsonSchema gave no schema for it"
