@@ -39,7 +39,11 @@ it.each([
     ["result: 'string'", "result", "needs a Standard Schema, or streamOf one, as its result"],
     ["errors: ['NO']", "errors", "must give its errors as { CODE: schema }"],
     ["errors: { NO: {} }", "NO", "needs a Standard Schema, or null, for the error NO"],
-    ["errors: { TIMEOUT: null }", "TIMEOUT", "declares the error TIMEOUT, which is a built-in code"],
+    [
+      "errors: { TIMEOUT: null }",
+      "TIMEOUT",
+      "declares the error TIMEOUT, which is a built-in code",
+    ],
   ].map(([entry, at, cause]) => [inCommand(entry), at, "a.b", cause]),
 ])("%s is refused in the same words by the compiler and at run time", (code, at, name, cause) => {
   expect(open(`${IMPORTS}defineContract(${code})`).errors()).toEqual([
@@ -66,6 +70,9 @@ it("a wrong command in a module from another file is named too", () => {
 
 it("a code that is written as a number is refused by the compiler, which alone can tell", () => {
   expect(open(`${IMPORTS}defineContract(${inCommand("errors: { 404: null }")})`).errors()).toEqual([
-    { at: "404", message: expect.stringContaining("a.b declares the error 404, but a code is text") },
+    {
+      at: "404",
+      message: expect.stringContaining("a.b declares the error 404, but a code is text"),
+    },
   ]);
 });

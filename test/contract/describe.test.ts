@@ -1,10 +1,6 @@
 import { toJsonSchema, toStandardJsonSchema } from "@valibot/to-json-schema";
 import { type } from "arktype";
-import {
-  defineContract,
-  describeCommands,
-  toOpenApi,
-} from "busmap/contract";
+import { defineContract, describeCommands, toOpenApi } from "busmap/contract";
 import * as v from "valibot";
 import { describe, expect, it } from "vitest";
 import { z } from "zod";

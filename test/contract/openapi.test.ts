@@ -108,7 +108,9 @@ describe("a real stream fits the document", () => {
 
   it("with an item of undefined", async () => {
     const gaps = defineContract({ "a.b": { result: streamOf(z.string().optional()) } });
-    const response = await postInProcess(gaps, "/a.b", async function* () { yield* [undefined, "a"]; });
+    const response = await postInProcess(gaps, "/a.b", async function* () {
+      yield* [undefined, "a"];
+    });
     const events = eventsIn(await response.text());
     const faults = responseChecker(toOpenApi(gaps, { info }));
     expect(events).toHaveLength(3);

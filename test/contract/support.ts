@@ -10,13 +10,17 @@ import { createNodeHandler } from "busmap/node";
 import { createParser } from "eventsource-parser";
 
 const createAjv = (options) => addFormats(new Ajv({ allowUnionTypes: true, ...options }));
+const strictAjv = createAjv({ strictTuples: false });
 
 /** Whether a schema that stands alone takes a value. An unknown keyword is an error. */
-export const fits = (schema, value) => createAjv({ strictTuples: false }).validate(schema, value);
+export const fits = (schema, value) => strictAjv.validate(schema, value);
 
 /** Gives the faults of a value against the schema that a document has for a response. */
 export function responseChecker(document) {
-  const ajv = createAjv({ strict: false }).addSchema(document, "document");
+  const ajv = createAjv({ strict: false, meta: false, validateSchema: false }).addSchema(
+    document,
+    "document",
+  );
   return (name, status, type, value) => {
     const response = document.paths[`/${name}`].post.responses[status];
     if (!response) return [`${name} has no response ${status}`];
