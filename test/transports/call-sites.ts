@@ -1,8 +1,8 @@
-// One module and one set of tests, run with the module local, behind HTTP and behind NATS.
+// The values and the module that the transports' own tests share.
 import { createBus } from "busmap";
 import { createGateway, unchecked } from "busmap/gateway";
 import { validate } from "busmap/middleware";
-import { expect, it, vi } from "vitest";
+import { vi } from "vitest";
 import { z } from "zod";
 import { deferred, throwing } from "../support.js";
 
@@ -42,84 +42,3 @@ export function createService() {
 }
 
 export const eventually = (assertion) => vi.waitFor(assertion, { timeout: 20_000, interval: 10 });
-
-/** `current()` gives `{ client, service }` for the running test. */
-export function testCallSites(current) {
-  it("gives a result", async () => {
-    expect(await current().client.send("student.add", { name: "Ada" })).toEqual({
-      id: 1,
-      name: "Ada",
-    });
-  });
-
-  it.each([RICH_VALUE, undefined, null, "", 0, -0, false, [], new Uint8Array(), 1n])(
-    "carries the value %#",
-    async (value) => {
-      expect(await current().client.send("student.echo", value)).toStrictEqual(value);
-    },
-  );
-
-  it("carries a name outside ASCII, with URL syntax in it", async () => {
-    expect(await current().client.send("学生.添加/?#%")).toBe("odd name");
-  });
-
-  it("gives a declared error with its data", async () => {
-    const { error } = await current().client.trySend("student.taken", RICH_VALUE);
-    expect(error).toMatchObject({ code: "TAKEN", command: "student.taken" });
-    expect(error.data).toStrictEqual(RICH_VALUE);
-  });
-
-  it("gives INVALID_PAYLOAD with its issues", async () => {
-    expect((await current().client.trySend("student.add", { name: 1 })).error).toMatchObject({
-      code: "INVALID_PAYLOAD",
-      data: { issues: [{ path: ["name"] }] },
-    });
-  });
-
-  it("gives HANDLER_FAILED", async () => {
-    const { error } = await current().client.trySend("student.broken");
-    expect(error).toMatchObject({
-      code: "HANDLER_FAILED",
-      message: expect.not.stringContaining("db-password"),
-    });
-  });
-
-  it("brings an abort to the handler's signal", async () => {
-    const { client, service } = current();
-    const controller = new AbortController();
-    const call = client.send("student.wait", undefined, controller);
-    await eventually(() => expect(service.waits).toHaveLength(1));
-    controller.abort("stop");
-    await expect(call).rejects.toBe("stop");
-    await eventually(() => expect(service.waits[0].signal.aborted).toBe(true));
-    expect(service.onError).not.toHaveBeenCalled();
-  });
-}
-
-/** What holds of every transport, but not of a local module. */
-export function testWireLimits(current) {
-  it("names the path of a payload that cannot cross", async () => {
-    expect(
-      (await current().client.trySend("student.echo", { at: [new URL("http://localhost")] })).error,
-    ).toMatchObject({
-      code: "INVALID_PAYLOAD",
-      message: expect.stringContaining('at "at.0": "an instance of URL cannot be sent"'),
-    });
-  });
-
-  it("names the path of a result that cannot cross", async () => {
-    const { client, service } = current();
-    const { error } = await client.trySend("student.unsendable");
-    expect(error).toMatchObject({
-      code: "INVALID_RESULT",
-      message: expect.stringContaining("rows.0.format"),
-    });
-    expect(service.onError).toHaveBeenCalledOnce();
-  });
-
-  it("keeps the caller's context at home", async () => {
-    expect(
-      await current().client.send("student.context", undefined, { context: { admin: true } }),
-    ).toEqual({});
-  });
-}
