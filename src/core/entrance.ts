@@ -35,10 +35,20 @@ export interface Entrance {
   revision(): number;
 }
 
+const CANCELLATION = Symbol("cancellation");
+
+// One getter for all calls: with a closure for each, V8 keeps a call until a full collection.
+const LAZY_SIGNAL = {
+  get(this: { [CANCELLATION]: LazySignal }): AbortSignal {
+    return this[CANCELLATION].signal;
+  },
+};
+
 function withLazySignal(step: Step, cancellation: LazySignal): Step {
   return (payload, call) => {
     if (cancellation.aborted) throw cancellation.reason;
-    return step(payload, Object.defineProperty(call, "signal", { get: () => cancellation.signal }));
+    Object.assign(call, { [CANCELLATION]: cancellation });
+    return step(payload, Object.defineProperty(call, "signal", LAZY_SIGNAL));
   };
 }
 

@@ -1,0 +1,35 @@
+import type { Pattern } from "busmap";
+import { type CommandsOf, defineContract, toOpenApi } from "busmap/contract";
+import { mailContract } from "./mail/contract.js";
+import { type OrderEvents, orderContract } from "./order/contract.js";
+import { type OutboxEvents, outboxContract } from "./outbox/contract.js";
+import { stockContract } from "./stock/contract.js";
+import { userContract } from "./user/contract.js";
+
+export const contract = defineContract({
+  ...userContract,
+  ...stockContract,
+  ...orderContract,
+  ...mailContract,
+  ...outboxContract,
+});
+
+export type Commands = CommandsOf<typeof contract>;
+export type Events = OrderEvents & OutboxEvents;
+
+/** What the network may reach, and the statuses of the declared errors. */
+export const exposed: Pattern<Commands>[] = [
+  "user.*",
+  "order.*",
+  "live.*",
+  "stock.list",
+  "stock.set",
+];
+export const status = { UNAUTHORIZED: 401, FORBIDDEN: 403, TAKEN: 409, OUT_OF_STOCK: 409 };
+
+export const openApi = toOpenApi(contract, {
+  info: { title: "Shop", version: "1" },
+  servers: [{ url: "/rpc" }],
+  only: exposed,
+  status,
+});

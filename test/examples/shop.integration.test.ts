@@ -1,0 +1,88 @@
+import { spawnSync } from "node:child_process";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from "vitest";
+import { openShop } from "../../examples/shop/app.js";
+import { ADMIN, openDatabase } from "../../examples/shop/database.js";
+import { launchBrowser } from "../browser.js";
+import { root, startTypeScript } from "../processes.js";
+import { freePort } from "../support.js";
+import { orderOf, PASSWORD, signedInAs } from "./shop-client.js";
+
+it("mails an order whose process was killed between the commit and the delivery", async () => {
+  const DATA = mkdtempSync(join(tmpdir(), "busmap-shop-"));
+  onTestFinished(() => rmSync(DATA, { recursive: true }));
+  const crashed = spawnSync(process.execPath, ["--import", "tsx", "test/examples/shop-crash.ts"], {
+    cwd: root,
+    env: { ...process.env, DATA },
+  });
+  expect([crashed.signal, `${crashed.stderr}`]).toEqual(["SIGKILL", ""]);
+
+  const db = await openDatabase(PASSWORD, DATA);
+  const sendMail = vi.fn();
+  const shop = await openShop(db, sendMail);
+  await vi.waitFor(async () => expect(await shop.send("outbox.waiting")).toEqual([]), 20_000);
+  expect(sendMail.mock.calls).toEqual([[{ to: ADMIN, subject: "Order 1 is confirmed" }]]);
+  expect(await shop.send("stock.list")).toContainEqual({ sku: "kettle", quantity: 3 });
+  await db.close();
+});
+
+describe("in Chromium", () => {
+  let url, server, browser;
+
+  beforeAll(async () => {
+    const PORT = `${await freePort()}`;
+    url = `http://127.0.0.1:${PORT}`;
+    [server, browser] = await Promise.all([
+      startTypeScript("examples/shop/main.ts", { PORT, ADMIN_PASSWORD: PASSWORD }),
+      launchBrowser(),
+    ]);
+  }, 120_000);
+
+  afterAll(() => Promise.all([browser?.close(), server?.stop()]));
+
+  /** A page that may ask for nothing but the shop's own files, and throw nothing. */
+  async function open(path) {
+    const page = await browser.newPage();
+    const problems = [];
+    page.on("pageerror", (error) => problems.push(error.message));
+    await page.route(
+      (asked) => asked.origin !== url,
+      (route) => route.abort(void problems.push(route.request().url())),
+    );
+    onTestFinished(() => page.close().then(() => expect(problems).toEqual([])));
+    await page.goto(url + path);
+    return page;
+  }
+
+  it("the reference page lists the exposed commands, and makes a call", async () => {
+    const page = await open("/reference.html");
+    await page.getByText("/stock.list").click();
+    await page.getByRole("button", { name: "Try it out" }).click();
+    await page.getByRole("button", { name: "Execute" }).click();
+    const body = await page
+      .locator(".live-responses-table .highlight-code code")
+      .first()
+      .innerText();
+    expect(JSON.parse(body).value).toContainEqual({ sku: "teapot", quantity: 1 });
+    const paths = await page.locator(".opblock-summary-path").allInnerTexts();
+    expect(paths).toHaveLength(8);
+    expect(paths.join()).not.toMatch(/reserve|mail|outbox/);
+  });
+
+  it("the live page shows a placed order without a reload, and not one that failed", async () => {
+    const page = await open("/");
+    await page.getByLabel("Password").fill(PASSWORD);
+    await page.getByRole("button", { name: "Sign in" }).click();
+    await page.getByText("Waiting for orders.").waitFor();
+
+    const customer = await signedInAs(url, "customer@shop.example");
+    await customer("order.place", orderOf({ kettle: 1, teapot: 9 }));
+    const { value } = await customer("order.place", orderOf({ kettle: 2 }));
+    await page.getByRole("listitem").waitFor();
+    expect(await page.getByRole("listitem").allInnerTexts()).toEqual([
+      `Order ${value.id}: 2 × kettle for customer@shop.example`,
+    ]);
+  });
+});
