@@ -1,11 +1,13 @@
 // The two promises: what was written against a release, and what it stored, keep working.
 import { beforeAll, describe } from "vitest";
+import { testAdditions } from "./releases/additions.js";
 import { testBridges } from "./releases/bridges.js";
 import { buildRelease, lacksHistory } from "./releases/build.js";
 import { testHttp } from "./releases/http.js";
 import { testNats } from "./releases/nats.js";
 import { testPrograms } from "./releases/programs.js";
 import { testQueues } from "./releases/queues.js";
+import { testRollingUpgrade } from "./releases/rolling-upgrade.js";
 import releases from "./releases.json";
 
 for (const { version, commit } of releases) {
@@ -28,6 +30,14 @@ for (const { version, commit } of releases) {
       describe("a bridge", () => testBridges(pair));
       describe("a queue", () => testQueues(pair));
     });
+
+    describe("to the current Node handler", () =>
+      testHttp(() => [packages.released, packages.current], "createNodeHandler"));
+
+    if (version === "0.1.0") {
+      describe("beside newer features", () => testAdditions(packages));
+      describe("in a rolling upgrade", () => testRollingUpgrade(packages));
+    }
 
     describe("its programs, on the current package", () => testPrograms(packages, version));
   });

@@ -14,6 +14,18 @@ export const RICH_VALUE = {
   text: "Zoë 学生 😀 \r\n\u2028",
 };
 
+export class Money {
+  constructor(readonly cents) {}
+}
+
+export const types = {
+  Money: {
+    is: (value) => value instanceof Money,
+    encode: ({ cents }) => cents,
+    decode: (cents) => new Money(cents),
+  },
+};
+
 export const eventually = (assertion) => vi.waitFor(assertion, { timeout: 30_000, interval: 10 });
 
 export function gatewayOf(busmap, handlers) {
