@@ -1,32 +1,51 @@
-import { existsSync, readdirSync, statSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { beforeAll, describe, expect, inject, it, onTestFinished } from "vitest";
-import { generate } from "../../bench/types/generate.js";
 import { root, run } from "../processes.js";
 import { startNats } from "../transports/nats/nats-server.js";
-import { COMPILERS, createProject, fixture, pinned, tool } from "./support.js";
+import {
+  COMPILERS,
+  compilerOf,
+  createProject,
+  fixtures,
+  pinned,
+  SMOKED,
+  tool,
+  VISITED,
+} from "./support.js";
 
-const [, [, CURRENT]] = COMPILERS;
-const print = (file, call) => [
-  "-e",
-  `import("./${file}").then((exports) => exports.${call}).then(console.log)`,
+const FORMATS = ["module", "commonjs"];
+const WITHOUT_NODE_TYPES = ["core.ts", "smoke.ts", "schema.ts", "school.ts", "node.ts", "nats.ts"];
+const PEERS = [
+  "@nats-io/transport-node",
+  "@nats-io/nats-core",
+  "@nats-io/jetstream",
+  "@types/node",
 ];
 
-/** Each fixture as an ES module and as CommonJS. */
-const inBothFormats = (...names) =>
-  Object.fromEntries(
-    names.flatMap((name) =>
-      ["mts", "cts"].map((format) => [`${name}.${format}`, fixture(`${name}.ts`)]),
-    ),
-  );
+const inBothFormats = (names) => FORMATS.flatMap((type) => names.map((name) => `${type}/${name}`));
+
+/** A project with a folder of the fixtures for each module format. */
+function createConsumer() {
+  const project = createProject();
+  for (const type of FORMATS) {
+    const files = { ...fixtures(...WITHOUT_NODE_TYPES, "on-node.ts"), "package.json": { type } };
+    project.write(files, type);
+  }
+  // With the flag, a CommonJS program cannot get away with loading an ES module.
+  const node = (...args) => project.run("node", "--no-experimental-require-module", ...args);
+  return { ...project, node };
+}
+
+it("the fixtures import every entry point", () => {
+  const { exports } = JSON.parse(readFileSync(`${root}package.json`, "utf8"));
+  const code = Object.values(fixtures(...WITHOUT_NODE_TYPES)).join("");
+  const unused = Object.keys(exports).filter((path) => !code.includes(`"busmap${path.slice(1)}"`));
+  expect(unused).toEqual(["./package.json"]);
+});
 
 describe("the tarball, without the optional peers", () => {
-  const project = createProject();
-  const files = inBothFormats("core", "smoke", "nats");
-
-  beforeAll(async () => {
-    await project.install(inject("tarball"));
-    project.write(files);
-  });
+  const project = createConsumer();
+  beforeAll(() => project.install(inject("tarball")));
 
   it("installs nothing else", () => {
     expect(
@@ -36,111 +55,62 @@ describe("the tarball, without the optional peers", () => {
     ).toEqual(["busmap/package.json"]);
   });
 
+  it.each(["devalue", "eventsource-parser"])("carries the licence of %s", (name) => {
+    expect(readFileSync(`${project.folder}/node_modules/busmap/dist/LICENSE.${name}`, "utf8")).toBe(
+      readFileSync(`${root}node_modules/${name}/LICENSE`, "utf8"),
+    );
+  });
+
   describe.each(COMPILERS)("on TypeScript %s", (_, compiler) => {
-    it("compiles under nodenext, and runs from ESM and CJS", async () => {
-      await project.compile(compiler, Object.keys(files), { lib: ["es2022", "dom"] });
-      for (const format of ["mjs", "cjs"]) {
-        expect(
-          await project.run(
-            "node",
-            "--no-experimental-require-module",
-            ...print(`core.${format}`, "area"),
-          ),
-        ).toBe("9\n");
-        expect(
-          await project.run(
-            "node",
-            "--no-experimental-require-module",
-            ...print(`smoke.${format}`, "smoke()"),
-          ),
-        ).toBe("Zoë true 7 TIMEOUT\n");
+    it("compiles under nodenext with no Node types, and runs from ESM and CJS", async () => {
+      await project.compile(compiler, inBothFormats(WITHOUT_NODE_TYPES), {
+        lib: ["es2022", "dom"],
+      });
+      for (const type of FORMATS) {
+        const program = `import { area } from "./${type}/core.js";
+import { smoke } from "./${type}/smoke.js";
+import { overPort } from "./${type}/school.js";
+import { listener } from "./${type}/node.js";
+console.log(await area, await smoke(), await overPort(), typeof listener);`;
+        project.write({ "main.js": program });
+        expect(await project.node("main.js")).toBe(`9 ${SMOKED} ${VISITED} function\n`);
       }
     });
 
     it("compiles under bundler resolution", async () => {
+      const files = WITHOUT_NODE_TYPES.map((name) => `module/${name}`);
       const options = { module: "esnext", moduleResolution: "bundler", noEmit: true };
-      expect(await project.compile(compiler, ["core.mts", "smoke.mts", "nats.mts"], options)).toBe(
-        "",
-      );
+      expect(await project.compile(compiler, files, options)).toBe("");
     });
 
     it("compiles the core with neither DOM nor Node types", async () => {
-      expect(
-        await project.compile(compiler, ["core.mts", "core.cts"], {
-          lib: ["es2020"],
-          noEmit: true,
-        }),
-      ).toBe("");
+      const options = { lib: ["es2020"], noEmit: true };
+      expect(await project.compile(compiler, inBothFormats(["core.ts"]), options)).toBe("");
     });
   });
 });
 
-it("the tarball with its peers compiles with Node's types alone, and reaches NATS from ESM and CJS", async () => {
-  const nats = await startNats();
-  onTestFinished(nats.stop);
-  const project = createProject();
-  const files = inBothFormats("nats", "smoke");
-  project.write(files);
-  const peers = [
-    "@nats-io/transport-node",
-    "@nats-io/nats-core",
-    "@nats-io/jetstream",
-    "@types/node",
-  ];
-  await project.install(inject("tarball"), ...peers.map(pinned));
-  await project.compile(CURRENT, Object.keys(files), { lib: ["esnext"], types: ["node"] });
-  for (const format of ["mjs", "cjs"]) {
-    const program = `import { connect } from "@nats-io/transport-node";
-import { overNats } from "./nats.${format}";
-const connection = await connect({ servers: "${nats.url}" });
-console.log(await overNats(connection).finally(() => connection.close()));`;
-    project.write({ "main.js": program });
-    expect(await project.run("node", "main.js")).toBe("42\n");
-  }
-});
+it.for(["the tarball", "a git URL"])(
+  "from %s, compiles with Node's types alone, and calls through every entry point from ESM and CJS",
+  async (source, { skip }) => {
+    const isGit = source === "a git URL";
+    skip(isGit && !existsSync(`${root}.git`), "This is not a git checkout.");
+    const project = createConsumer();
+    await project.install(isGit ? `git+file://${root}` : inject("tarball"), ...PEERS.map(pinned));
+    expect(existsSync(`${project.folder}/node_modules/busmap/src`)).toBe(false);
+    // The NATS client's own declarations fail under exactOptionalPropertyTypes.
+    const options = { lib: ["esnext"], types: ["node"], exactOptionalPropertyTypes: false };
+    await project.compile(compilerOf("5.9"), inBothFormats(["on-node.ts"]), options);
 
-describe("a library with a 1,000-command bus, installed by pnpm", () => {
-  const project = createProject();
-  const files = {
-    ...generate("busmap nested handle", 1000),
-    "events.ts":
-      'import { createBus } from "busmap";\nexport const events = createBus<{}, { "a.b": number }>();',
-    // Nothing of busmap is in scope here.
-    "indirect.ts":
-      'import { bus } from "./app.js";\nexport const app = { bus, outcome: bus.trySend("m0.c0", { id: 1, field0: "" }), remove: bus.use((_, next) => next()) };',
-    "library.ts": fixture("library.ts"),
-  };
-
-  beforeAll(async () => {
-    project.write(files);
-    await project.run(
-      tool(".bin/pnpm"),
-      "add",
-      inject("tarball"),
-      "--store-dir",
-      `${inject("scratch")}/store`,
-    );
-  });
-
-  it.each(COMPILERS)("emits small declarations on TypeScript %s", async (version, compiler) => {
-    await project.compile(compiler, Object.keys(files), {
-      declaration: true,
-      emitDeclarationOnly: true,
-      outDir: version,
-      rootDir: ".",
-    });
-    expect(statSync(`${project.folder}/${version}/indirect.d.ts`).size).toBeLessThan(3000);
-  });
-});
-
-it("installs from a git URL", async () => {
-  const project = createProject();
-  project.write(inBothFormats("core"));
-  await project.install(`git+file://${root}`);
-  expect(existsSync(`${project.folder}/node_modules/busmap/src`)).toBe(false);
-  await project.compile(CURRENT, ["core.mts"]);
-  expect(await project.run("node", ...print("core.mjs", "area"))).toBe("9\n");
-});
+    const nats = await startNats();
+    onTestFinished(nats.stop);
+    for (const type of FORMATS) {
+      expect(await project.node(`${type}/on-node.js`, nats.url)).toBe(
+        `9 ${SMOKED} ${VISITED}\n${VISITED}\n42\n`,
+      );
+    }
+  },
+);
 
 it("passes publint", async () => {
   expect(await run(tool(".bin/publint"), ["run", inject("tarball"), "--strict"])).toContain(

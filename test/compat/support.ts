@@ -13,9 +13,19 @@ export const COMPILERS = [
   ["7", tool("typescript7/bin/tsc")],
 ];
 
+export const compilerOf = (version) => Object.fromEntries(COMPILERS)[version];
+
 export const TYPE_PROJECTS = ["type-tests", "type-tests/tsconfig.experimental.json", "examples"];
 
-export const fixture = (name) => readFileSync(`${root}test/compat/fixtures/${name}`, "utf8");
+/** The named fixtures, as files for `project.write`. */
+export const fixtures = (...names) =>
+  Object.fromEntries(
+    names.map((name) => [name, readFileSync(`${root}test/compat/fixtures/${name}`, "utf8")]),
+  );
+
+/** What `smoke` of smoke.ts gives, and `visit` of school.ts. */
+export const SMOKED = "Zoë true 7 TIMEOUT";
+export const VISITED = "Hi Zoë,BANNED,a,学,watching,Zoë,3.1";
 
 /** The version of a package that this checkout is tested with, as an argument for an install. */
 export const pinned = (name) =>
@@ -26,14 +36,13 @@ export function createProject() {
   const folder = mkdtempSync(join(inject("scratch"), "project-"));
   const project = {
     folder,
-    run: (command, ...args) => run(command, args, { cwd: folder }),
-    write(files) {
-      for (const [path, content] of Object.entries(files)) {
-        mkdirSync(dirname(join(folder, path)), { recursive: true });
-        writeFileSync(
-          join(folder, path),
-          typeof content === "string" ? content : JSON.stringify(content),
-        );
+    // A program that hangs is ended before its test is.
+    run: (command, ...args) => run(command, args, { cwd: folder, timeout: 280_000 }),
+    write(files, under = "") {
+      for (const [name, content] of Object.entries(files)) {
+        const path = join(folder, under, name);
+        mkdirSync(dirname(path), { recursive: true });
+        writeFileSync(path, typeof content === "string" ? content : JSON.stringify(content));
       }
     },
     install: (...packages) => project.run("npm", "install", "--prefer-offline", ...packages),
