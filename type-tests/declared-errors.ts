@@ -71,12 +71,12 @@ bus.handle(["order.place", "order.loose"], (_, call) =>
 );
 // @ts-expect-error its SHORT has other data
 bus.handle("order.other", (_, call) => forward(call, "stock.reserve", { lines: [] }));
-// @ts-expect-error one of them declares nothing
 bus.handle(["order.place", "order.bare"], (_, call) =>
+  // @ts-expect-error one of them declares nothing
   forward(call, "stock.reserve", { lines: [] }),
 );
-// @ts-expect-error one of them declares nothing
 bus.handle(["order.bare", "order.place"], (_, call) =>
+  // @ts-expect-error one of them declares nothing
   forward(call, "stock.reserve", { lines: [] }),
 );
 // @ts-expect-error an event declares no errors

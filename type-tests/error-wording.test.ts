@@ -100,6 +100,60 @@ it.each([
     "TIMEOUT, which is a built-in code",
   ],
   [`type E = { ready: void }; createBus<Commands, E>()`, "E", "ready has one level"],
+  [`createBus().send("a.b", 1)`, `"a.b"`, "the map is empty"],
+  [`createBus().send("a.b")`, `"a.b"`, "the map is empty"],
+  [`createBus().handle("a.b", () => 1)`, `"a.b"`, "the map is empty"],
+  [`createBus<Commands>().emit("app.ready")`, `"app.ready"`, "the map is empty"],
+  [`createBus<Commands>().emit("a.b", { id: 1 })`, `"a.b"`, "the map is empty"],
+  [`createBus<Commands>().on("a.b", (p) => p.id)`, `"a.b"`, "the map is empty"],
+  [
+    `class T { add() { return { id: 1, subject: "" } } } bus.module("teacher", T)`,
+    "T",
+    "pass an instance, not its class",
+  ],
+  [
+    `bus.handle("student.list", (_, call) => { throw call.fail("NO") })`,
+    "call",
+    "declare the error in the map",
+  ],
+  [
+    `bus.use("student.*", (call) => { throw call.fail("TAKEN", { id: 1 }) })`,
+    "call",
+    "for every command that this call may be",
+  ],
+  [
+    `createBus<Commands, { push: { ref: string } }>().on("push", (p) => p.ref)`,
+    `"push"`,
+    "push reads as a module",
+  ],
+  [
+    `createBus<Commands, { push: { ref: string } }>().emit("push", { ref: "" })`,
+    `"push"`,
+    "push reads as a module",
+  ],
+  [`bus.fallback("student", () => true)`, "true", "is not assignable to type 'Awaitable<"],
+  [
+    `scope(bus, "pay.*", (_, next) => next()).handle("student.list", () => [])`,
+    `"student.list"`,
+    `"pay.alipay" | "pay.`,
+  ],
+  [`scope(bus, "pays.*", (_, next) => next())`, `"pays.*"`, "pays.*"],
+  [`scope(bus, "pay.*", async () => receipt)`, "receipt", "ResultFromNext"],
+  [
+    `bus.handle("pay.card", (_, call) => forward(call, "student.add", { name: "" }).then(() => receipt))`,
+    `"student.add"`,
+    "pay.card must declare TAKEN, which student.add can fail with",
+  ],
+  [
+    `reactTo(bus, "studnt.*", (p, event) => event.send("student.add", p))`,
+    `"studnt.*"`,
+    "studnt.*",
+  ],
+  [
+    `bus.use(["pay.*", "studnt.*"], (_, next) => next())`,
+    `["pay.*", "studnt.*"]`,
+    `'"studnt.*"' is not assignable`,
+  ],
 ])("%s", (code, at, says) => {
   expect(open(code).errors()).toEqual([{ at, message: expect.stringContaining(says) }]);
 });

@@ -1,9 +1,9 @@
 import { isBusError } from "../errors/bus-error.js";
 import { isBuiltInCode } from "../errors/codes.js";
 import { check, errorAbout } from "../errors/raise.js";
-import type { ResultOf } from "../types/commands.js";
+import type { ValueOf } from "../types/commands.js";
 import type { IfDeclared } from "../types/declared-errors.js";
-import type { NameAlone, PayloadFor, SendOptions } from "../types/send-args.js";
+import type { NameAlone, PayloadArgument, SendOptions } from "../types/send-args.js";
 import type { Send } from "../types/sender.js";
 import type { Options, RunningCall } from "./runtime.js";
 
@@ -30,14 +30,14 @@ interface OuterCall<Commands, Name, Context> {
 export function forward<Commands, Outer extends string, Context, Name extends string>(
   call: OuterCall<Commands, Outer, Context>,
   name: IfDeclared<NoInfer<Commands>, NoInfer<Outer>, Name>,
-  payload: PayloadFor<NoInfer<Commands>, Name>,
+  payload: PayloadArgument<NoInfer<Commands>, Name>,
   options?: SendOptions<NoInfer<Context>>,
-): Promise<ResultOf<Commands, Name>>;
+): Promise<ValueOf<Commands, Name>>;
 /** Forwards to a command that needs no payload. */
 export function forward<Commands, Outer extends string, Context, Name extends string>(
   call: OuterCall<Commands, Outer, Context>,
   name: IfDeclared<NoInfer<Commands>, NoInfer<Outer>, Name, NameAlone<NoInfer<Commands>, Name>>,
-): Promise<ResultOf<Commands, Name>>;
+): Promise<ValueOf<Commands, Name>>;
 export async function forward(
   outer: object,
   name: string,

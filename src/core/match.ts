@@ -1,6 +1,7 @@
 import { check, errorAbout } from "../errors/raise.js";
 import { isKey } from "../support/names.js";
 import type { CallInfo } from "../types/call.js";
+import type { Deferred } from "../types/deferral.js";
 import type { Key } from "../types/names.js";
 
 type Narrowed<Value, Field extends keyof Value, Tag> = Value extends unknown
@@ -12,7 +13,10 @@ type Narrowed<Value, Field extends keyof Value, Tag> = Value extends unknown
   : never;
 
 type Branches<Value, Field extends keyof Value, Call, Returned> = {
-  [Tag in Value[Field] & Key]: (payload: Narrowed<Value, Field, Tag>, call: Call) => Returned;
+  [Tag in Value[Field] & Key]: Deferred<
+    Value,
+    (payload: Narrowed<Value, Field, Tag>, call: Call) => Returned
+  >;
 };
 
 /** The fields that always hold text or a number, so that the branches can cover every payload. */

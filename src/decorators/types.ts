@@ -1,13 +1,13 @@
 import type { PayloadOf } from "../types/commands.js";
 import type {
   CommandKey,
+  GuardOptions,
   HandleOptions,
   HandlerOf,
   Implementation,
   ModuleOptions,
-  Settled,
 } from "../types/handlers.js";
-import type { CommandName, Key, ModuleName, OneOf } from "../types/names.js";
+import type { CommandName, Key, ModuleName, OneOf, OneOrMore } from "../types/names.js";
 import type { None } from "../types/support.js";
 
 type MethodDecorator<Method> = {
@@ -32,13 +32,16 @@ export type ModuleMarker<in out Commands, in out Events = None, in out Context =
 ) => void;
 
 /** The type of `@Command`. */
-export type CommandMarker<in out Commands, in out Events = None, in out Context = None> = <
-  Name extends string,
-  Narrowed extends PayloadOf<Commands, Name> = PayloadOf<Commands, Name>,
->(
-  name: OneOf<Name, CommandName<Commands>> | readonly OneOf<Name, CommandName<Commands>>[],
-  options?: HandleOptions<Commands, Name, Events, Context, Narrowed>,
-) => MethodDecorator<HandlerOf<Commands, Name, Events, Context, Settled<Narrowed>>>;
+export interface CommandMarker<in out Commands, in out Events = None, in out Context = None> {
+  <Name extends string, Narrowed extends PayloadOf<Commands, Name>>(
+    name: OneOrMore<Name, CommandName<Commands>>,
+    options: GuardOptions<Commands, Name, Events, Context, Narrowed>,
+  ): MethodDecorator<HandlerOf<Commands, Name, Events, Context, Narrowed>>;
+  <Name extends string>(
+    name: OneOrMore<Name, CommandName<Commands>>,
+    options?: HandleOptions<Commands, Name, Events, Context>,
+  ): MethodDecorator<HandlerOf<Commands, Name, Events, Context>>;
+}
 
 /** What `createDecorators` gives. */
 export interface Decorators<Commands, Events = None, Context = None> {

@@ -1,26 +1,52 @@
 import type { Schema } from "../support/standard-schema.js";
-import type { CommonPayload, PayloadOf } from "../types/commands.js";
-import type { CommandName, NamesMatching, Pattern } from "../types/names.js";
-import type { TakenByAll } from "../types/support.js";
+import type { PayloadOf, PayloadSlots } from "../types/commands.js";
+import type { FitAll, FitsAll, Slot } from "../types/fit-all.js";
+import type { At, CommandName, NamesMatching, Pattern } from "../types/names.js";
+import type { None, OnlyAny } from "../types/support.js";
 
 /** The type of `unchecked`. */
 export type Unchecked = { readonly "~unchecked": true };
 
-type SchemaTakers<Commands, Name> = Name extends unknown
-  ? (value: Schema<unknown, PayloadOf<Commands, Name>>) => void
+/** The keys of `expose` that are certain to hold a guard. */
+type Listed<Exposed, Scope extends keyof Exposed = keyof Exposed> = Scope extends unknown
+  ? undefined extends Exposed[Scope]
+    ? never
+    : Scope
   : never;
 
-/** A schema whose output fits every command that a pattern matches. */
-type SchemaFor<Commands, Scope> = Scope extends "*"
-  ? Schema<unknown, CommonPayload<Commands, CommandName<Commands>>>
-  : TakenByAll<SchemaTakers<Commands, NamesMatching<Commands, Scope>>>;
+/** The names that a pattern guards: those that it matches, and that no closer key does. */
+type Guarded<Commands, Scope, Keys> = Exclude<
+  NamesMatching<Commands, Scope>,
+  NamesMatching<Commands, Exclude<Keys, Scope extends "*" ? "*" : `${string}*`>>
+>;
 
-/** The second argument of `createGateway`. */
-export interface GatewayOptions<Commands> {
+/** A schema that is written out is tried on each payload, which spares intersecting them. */
+type SchemaForAll<Slots extends Slot, Written> = [Written] extends [
+  Unchecked | Schema<unknown, infer Output>,
+]
+  ? true extends FitsAll<Slots, Output> | ([Written] extends [Unchecked] ? true : false)
+    ? Written
+    : Schema<unknown, FitAll<Slots> | OnlyAny>
+  : Schema<unknown, FitAll<Slots> | OnlyAny>;
+
+type SchemaFor<Commands, Scope extends string, Exposed> = Scope extends `${string}*`
+  ? SchemaForAll<
+      PayloadSlots<Commands, Guarded<Commands, Scope, Listed<Exposed>>>,
+      At<Exposed, Scope>
+    >
+  : Schema<unknown, PayloadOf<Commands, Scope>>;
+
+type Guards<Commands, Exposed> = {
+  readonly [Scope in Pattern<Commands>]?: Unchecked | SchemaFor<Commands, Scope, Exposed>;
+};
+
+/** Always `never`, but the compiler infers `Type` through it. */
+type Infers<Type> = Type extends never ? Type : never;
+
+/** The second argument of `createGateway`. `Exposed` is inferred from `expose`. */
+export interface GatewayOptions<Commands, Exposed = None> {
   /** What can be reached, each name or pattern with the schema of its payload or `unchecked`. */
-  readonly expose: {
-    readonly [Scope in Pattern<Commands>]?: Unchecked | SchemaFor<Commands, Scope>;
-  };
+  readonly expose: Guards<Commands, Exposed> | Infers<Exposed>;
   /** Outside names for exposed commands. */
   readonly aliases?: { readonly [alias: string]: CommandName<Commands> } | undefined;
   /** Matches names and aliases in any letter case. */

@@ -1,7 +1,7 @@
-import type { ResultOf } from "./commands.js";
+import type { ValueOf } from "./commands.js";
 import type { Emitter } from "./emitter.js";
 import type { Handlers, SharedKey } from "./handlers.js";
-import type { MiddlewareOf } from "./middleware.js";
+import type { AroundMany, MiddlewareOf } from "./middleware.js";
 import type {
   CommandName,
   IsIn,
@@ -13,10 +13,16 @@ import type {
   Pattern,
 } from "./names.js";
 import type { Registrar } from "./registrar.js";
-import type { InvokerOf, NameBefore, PayloadFor, RestAfter, SendOptions } from "./send-args.js";
+import type {
+  InvokerOf,
+  NameBefore,
+  PayloadArgument,
+  RestAfter,
+  SendOptions,
+} from "./send-args.js";
 import type { Sender } from "./sender.js";
 import type { Subscriber } from "./subscriber.js";
-import type { AfterError, None, Remove } from "./support.js";
+import type { AfterError, CompileError, None, Remove } from "./support.js";
 
 /** One row of `bus.list()`. */
 export interface CommandInfo {
@@ -47,6 +53,11 @@ export type CreateArgs<Commands, Events, Context> = None extends Context
   ? [options?: BusOptions<Commands, Events, Context>]
   : [options: BusOptions<Commands, Events, Context> & { readonly context: Context }];
 
+/** The `this` of a call of `createBus` with no argument, which is how it can say what is missing. */
+export type WithoutOptions<Context> = None extends Context
+  ? unknown
+  : CompileError<"the context has required keys, so pass createBus({ context })">;
+
 /** A command and event bus. Every method works detached. */
 export interface Bus<in out Commands, in out Events = None, in out Context = None>
   extends Sender<Commands, Context>,
@@ -56,10 +67,10 @@ export interface Bus<in out Commands, in out Events = None, in out Context = Non
   /** Wraps the commands that match a pattern, or any of a list. The first middleware added is the outermost. */
   use<Scope extends string>(
     pattern: OneOrMore<Scope, Pattern<Commands>>,
-    middleware: NoInfer<MiddlewareOf<Commands, Scope, Events, Context>>,
+    middleware: MiddlewareOf<Commands, Scope, Events, Context>,
   ): Remove;
   /** Wraps every command. The first middleware added is the outermost. */
-  use(middleware: MiddlewareOf<Commands, "*", Events, Context>): Remove;
+  use(middleware: AroundMany<Commands, CommandName<Commands>, Events, Context>): Remove;
 
   /** One command as a function, which follows later changes of handler and middleware. */
   invoker<Module extends Key, Command extends Key>(
@@ -78,14 +89,14 @@ export interface Bus<in out Commands, in out Events = None, in out Context = Non
   /** Runs every conditional or shared handler that accepts, concurrently, in priority order. */
   collect<Name extends string>(
     name: OneOf<Name, CommandName<Commands>>,
-    payload: PayloadFor<Commands, Name>,
+    payload: PayloadArgument<Commands, Name>,
     options?: SendOptions<Context>,
-  ): Promise<ResultOf<Commands, Name>[]>;
+  ): Promise<ValueOf<Commands, Name>[]>;
   /** Collects for a command that needs no payload, or with forwarded `SendArgs`. */
   collect<Name extends string, Args extends unknown[] = []>(
     name: NameBefore<Commands, Name, Context, Args>,
     ...args: RestAfter<Commands, Name, Context, Args>
-  ): Promise<ResultOf<Commands, Name>[]>;
+  ): Promise<ValueOf<Commands, Name>[]>;
 
   /** Whether a handler is registered for a name. A fallback does not count. */
   has(name: string): boolean;

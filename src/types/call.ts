@@ -1,22 +1,31 @@
 import type { BusError } from "../errors/bus-error.js";
 import type { ErrorsOf, PayloadOf } from "./commands.js";
 import type { Emit, Publish } from "./emitter.js";
+import type { TakenByAll } from "./fit-all.js";
 import type { CommandName, MemberPart, ModulePart } from "./names.js";
 import type { Send, TrySend } from "./sender.js";
-import type { None, Signal, TakenByAll } from "./support.js";
+import type { CompileError, None, Signal } from "./support.js";
 
 type DataForAll<Declared, Code extends keyof Declared> = TakenByAll<
   Declared extends unknown ? (value: Declared[Code]) => void : never
 >;
 
+/** Given a union of error maps, it takes the codes that they share. */
 type FailArgs<Declared, Code extends keyof Declared = keyof Declared> = Code extends unknown
   ? undefined extends DataForAll<Declared, Code>
     ? [code: Code, data?: DataForAll<Declared, Code>]
     : [code: Code, data: DataForAll<Declared, Code>]
   : never;
 
-/** Given a union of error maps, it takes the codes that they share. */
-type Fail<Args extends unknown[]> = (...args: Args) => BusError;
+type Fail<Args extends unknown[]> = [Args] extends [never]
+  ? NothingToFailWith
+  : (...args: Args) => BusError;
+
+/** The message rides on `this`, so that a `fail` that takes codes is still assignable to it. */
+type NothingToFailWith = (
+  this: CompileError<"declare the error in the map, for every command that this call may be">,
+  ...args: never
+) => BusError;
 
 /** What handlers and middleware know about any call, whatever the map. */
 export interface CallInfo<Context = unknown> {

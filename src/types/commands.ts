@@ -1,5 +1,6 @@
+import type { Slot } from "./fit-all.js";
 import type { At, CommandName } from "./names.js";
-import type { AcceptedByAll, AfterError, TakenByAll } from "./support.js";
+import type { AfterError } from "./support.js";
 
 interface UnknownEntry {
   payload: AfterError;
@@ -25,8 +26,17 @@ export type ResultOf<Commands, Name> = Name extends unknown
   ? (EntryOf<Commands, Name> & OrVoid)["result"]
   : never;
 
+/** What a caller gets. A promise cannot hold a promise, so a result declared as one is unwrapped. */
+export type ValueOf<Commands, Name> = Unwrapped<ResultOf<Commands, Name>>;
+
+/** Unlike `Awaited`, it keeps the name of a union that holds no promise. */
+type Unwrapped<Result> = Promise<never> extends Result ? Awaited<Result> : Result;
+
+/** `keyof never` is every key, which would declare every code. */
+type OrNone<Declared> = [Declared] extends [never] ? OrVoid[string] : Declared;
+
 export type ErrorsOf<Commands, Name> = Name extends unknown
-  ? (EntryOf<Commands, Name> & OrVoid)["errors"]
+  ? OrNone<(EntryOf<Commands, Name> & OrVoid)["errors"]>
   : never;
 
 /** What a command takes; `void` when it declares no payload. */
@@ -35,36 +45,10 @@ export type Payload<Commands, Name extends CommandName<Commands>> = PayloadOf<Co
 /** What a command gives; `void` when it declares no result. */
 export type Result<Commands, Name extends CommandName<Commands>> = ResultOf<Commands, Name>;
 
-type PayloadTakers<Commands, Name> = Name extends unknown
-  ? (value: PayloadOf<Commands, Name>) => void
+export type PayloadSlots<Commands, Name> = Name extends unknown
+  ? Slot<Name, PayloadOf<Commands, Name>>
   : never;
 
-type ResultTakers<Commands, Name> = Name extends unknown
-  ? (value: ResultOf<Commands, Name>) => void
+export type ResultSlots<Commands, Name> = Name extends unknown
+  ? Slot<Name, ResultOf<Commands, Name>>
   : never;
-
-/** A payload that fits each of the names. */
-export type PayloadForAll<Commands, Name, All = Name> = Name extends unknown
-  ? All & {} extends Name
-    ? PayloadOf<Commands, Name>
-    : TakenByAll<PayloadTakers<Commands, All>>
-  : never;
-
-/** A result that fits each of the names. */
-export type ResultForAll<Commands, Name, All = Name> = Name extends unknown
-  ? All & {} extends Name
-    ? ResultOf<Commands, Name>
-    : TakenByAll<ResultTakers<Commands, All>>
-  : never;
-
-/** Those of the names' payloads that fit every one of them. */
-export type CommonPayload<Commands, Name> = AcceptedByAll<
-  PayloadOf<Commands, Name>,
-  PayloadTakers<Commands, Name>
->;
-
-/** Those of the names' results that fit every one of them. */
-export type CommonResult<Commands, Name> = AcceptedByAll<
-  ResultOf<Commands, Name>,
-  ResultTakers<Commands, Name>
->;

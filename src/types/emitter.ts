@@ -1,19 +1,6 @@
+import type { ArgsOf, EventArgument, EventBefore, EventRest } from "./emit-args.js";
 import type { EventOf } from "./events.js";
-import type { EventName, IsIn, OneOf } from "./names.js";
-import type { CompileError, TakenByAll } from "./support.js";
-
-type EventForAll<Events, Name> = TakenByAll<
-  Name extends unknown ? (value: EventOf<Events, Name>) => void : never
->;
-
-type PayloadFor<Events, Name> =
-  IsIn<Name, EventName<Events>> extends true ? EventForAll<Events, Name> : never;
-
-type NameAlone<Events, Name extends string> = [Name] extends [EventName<Events>]
-  ? undefined extends EventForAll<Events, Name>
-    ? Name
-    : CompileError<`${Name} needs a payload`>
-  : EventName<Events>;
+import type { EventName, OneOf } from "./names.js";
 
 type Contract<Events> = { [Name in EventName<Events>]: (payload: EventOf<Events, Name>) => void };
 
@@ -21,12 +8,15 @@ type Contract<Events> = { [Name in EventName<Events>]: (payload: EventOf<Events,
 export interface Emit<Events> {
   /** Never set. The compiler ignores generic signatures when it compares types, but not this. */
   readonly "~events"?: Contract<Events>;
-  /** Calls every listener of an event that carries nothing. Their failures go to `onError`. */
-  <Name extends string>(name: NameAlone<Events, Name>): void;
   /** Calls every listener, synchronously. Their failures go to `onError`. */
   <Name extends string>(
     name: OneOf<Name, EventName<Events>>,
-    payload: PayloadFor<Events, Name>,
+    payload: EventArgument<Events, Name>,
+  ): void;
+  /** Emits an event that carries nothing, or with forwarded `EmitArgs`. */
+  <Name extends string, Args extends unknown[] = []>(
+    name: EventBefore<Events, Name, Args>,
+    ...args: EventRest<Events, Name, Args>
   ): void;
 }
 
@@ -34,12 +24,15 @@ export interface Emit<Events> {
 export interface Publish<Events> {
   /** Never set. The compiler ignores generic signatures when it compares types, but not this. */
   readonly "~events"?: Contract<Events>;
-  /** Starts every listener of an event that carries nothing, and waits for them all. */
-  <Name extends string>(name: NameAlone<Events, Name>): Promise<void>;
   /** Starts every listener and waits for all. Rejects with an `AggregateError` of the failures. */
   <Name extends string>(
     name: OneOf<Name, EventName<Events>>,
-    payload: PayloadFor<Events, Name>,
+    payload: EventArgument<Events, Name>,
+  ): Promise<void>;
+  /** Publishes an event that carries nothing, or with forwarded `EmitArgs`. */
+  <Name extends string, Args extends unknown[] = []>(
+    name: EventBefore<Events, Name, Args>,
+    ...args: EventRest<Events, Name, Args>
   ): Promise<void>;
 }
 
@@ -59,7 +52,14 @@ export interface Emitter<Events> {
   readonly publish: Publish<Events>;
 }
 
-type ArgsFor<Value> = undefined extends Value ? [payload?: Value] : [payload: Value];
-
-/** The arguments that follow an event's name, for a function that forwards them. */
-export type EmitArgs<Events, Name extends EventName<Events>> = ArgsFor<PayloadFor<Events, Name>>;
+/**
+ * The arguments that follow an event's name, for a function that forwards them.
+ *
+ * @example
+ * ```ts
+ * import type { EmitArgs, EventName } from "busmap";
+ * const raise = <Name extends EventName<Events>>(name: Name, ...args: EmitArgs<Events, Name>) =>
+ *   bus.emit(name, ...args);
+ * ```
+ */
+export type EmitArgs<Events, Name extends EventName<Events>> = ArgsOf<Events, Name>;

@@ -1,11 +1,23 @@
-import type { At, EventName } from "./names.js";
+import type { Slot } from "./fit-all.js";
+import type { At, EventName, NamesMatching } from "./names.js";
 
 /** Unlike a command's entry, an event's may be `unknown`, `void` or a primitive. */
-export type EventOf<Events, Name> = Name extends `${infer Module}.${infer Member}`
+type Lookup<Events, Name> = Name extends `${infer Module}.${infer Member}`
   ? unknown extends At<Events, Name>
     ? At<At<Events, Module>, Member>
     : At<Events, Name>
   : never;
 
+/** TypeScript 5.4 cannot tell that two generic `Lookup`s agree, but it can for this. */
+export type EventOf<Events, Name> = Name extends unknown ? Lookup<Events, Name> : never;
+
+/** What the events that match a pattern carry. */
+export type EventsMatching<Events, Scope> = EventOf<Events, NamesMatching<Events, Scope>>;
+
 /** What an event carries. */
-export type EventPayload<Events, Name extends EventName<Events>> = EventOf<Events, Name>;
+// Spelt as a listener's parameter is, so that the two agree when the name is generic.
+export type EventPayload<Events, Name extends EventName<Events>> = EventsMatching<Events, Name>;
+
+export type EventSlots<Events, Name> = Name extends unknown
+  ? Slot<Name, EventOf<Events, Name>>
+  : never;

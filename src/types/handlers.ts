@@ -1,7 +1,10 @@
 import type { CallOf, CommandCall } from "./call.js";
-import type { CommonResult, PayloadOf, ResultForAll, ResultOf } from "./commands.js";
+import type { PayloadOf, ResultOf, ResultSlots } from "./commands.js";
+import type { Deferred, IfGeneric } from "./deferral.js";
+import type { FitAll, FitPattern, TakenByAll } from "./fit-all.js";
 import type {
   CommandName,
+  IsOne,
   Key,
   MembersOf,
   ModuleName,
@@ -9,15 +12,33 @@ import type {
   NamesIn,
   Spellings,
 } from "./names.js";
-import type { AfterError, Awaitable, CompileError, None, TakenByAll } from "./support.js";
+import type { AfterError, Awaitable, CompileError, None, OnlyAny } from "./support.js";
 
-// Read from a wrapper to drop the alias, which would hide the user's types in hovers and errors.
-export type HandlerOf<Commands, Name, Events, Context, Value = PayloadOf<Commands, Name>> = {
-  expanded: (
+type OrOnlyAny<Result> = [Result] extends [never] ? OnlyAny : Result;
+
+/** A result that fits each of the names. */
+type ResultFor<Commands, Name> = {
+  expanded:
+    | (IsOne<Name> extends true
+        ? ResultOf<Commands, Name>
+        : OrOnlyAny<FitAll<ResultSlots<Commands, Name>>>)
+    // Lets a generic helper return its `Result<Commands, Name>`.
+    | { type: { [One in Name & string]: ResultOf<Commands, One> }[Name & string] }[IfGeneric<Name>];
+}["expanded"];
+
+export type HandlerOf<
+  Commands,
+  Name,
+  Events,
+  Context,
+  Value = PayloadOf<Commands, Name>,
+> = Deferred<
+  Name,
+  (
     payload: Value,
     call: CallOf<Commands, Name, Events, Context>,
-  ) => Awaitable<ResultForAll<Commands, Name>>;
-}["expanded"];
+  ) => Awaitable<ResultFor<Commands, Name>>
+>;
 
 /** The function that serves a command. */
 export type Handler<
@@ -27,16 +48,13 @@ export type Handler<
   Context = None,
 > = HandlerOf<Commands, Name, Events, Context>;
 
-export type FallbackOf<Commands, Name, Events, Context> = (
-  payload: PayloadOf<Commands, Name>,
-  call: CallOf<Commands, Name, Events, Context>,
-) => Awaitable<CommonResult<Commands, Name>>;
-
-type IsOne<Module, All = Module> = Module extends unknown
-  ? [All] extends [Module]
-    ? true
-    : false
-  : never;
+export type FallbackOf<Commands, Name, Events, Context> = Deferred<
+  Name,
+  (
+    payload: PayloadOf<Commands, Name>,
+    call: CallOf<Commands, Name, Events, Context>,
+  ) => Awaitable<OrOnlyAny<FitPattern<ResultSlots<Commands, Name>>>>
+>;
 
 /** Given a union of modules, each method must serve them all. */
 export type Implementation<Commands, Module extends Key, Events, Context> = {
@@ -61,8 +79,13 @@ type AfterTypo<Commands, Module> =
       ? Record<string, (payload: AfterError, call: AfterError) => unknown>
       : CompileError<"unknown module">;
 
+/** Nothing fits it, but the compiler picks it to explain why a class does not. */
+type NotAClass = abstract new (...args: never) => CompileError<"pass an instance, not its class">;
+
 export type ModuleArgument<Commands, Module extends Key, Events, Context> =
-  OrLoader<Implementation<Commands, Module, Events, Context>> | AfterTypo<Commands, Module>;
+  | OrLoader<Implementation<Commands, Module, Events, Context>>
+  | AfterTypo<Commands, Module>
+  | NotAClass;
 
 /**
  * A handler for each command of a module; what a class `implements`.
@@ -116,29 +139,40 @@ export interface HandlerOptions {
   readonly description?: string | undefined;
 }
 
-/** Keeps a handler's own annotation from narrowing the payload. `NoInfer` would show in hovers. */
-export type Settled<Type> = [Type] extends [infer Same] ? Same : never;
+/**
+ * The payload after a guard; all of it until one is inferred. Going through `infer` keeps a
+ * handler's own annotation from narrowing it, as `NoInfer` would, but does not show in a hover.
+ */
+export type Guarded<Narrowed, Whole> = [Narrowed] extends [never]
+  ? [Whole] extends [infer Same]
+    ? Same
+    : never
+  : [Narrowed] extends [infer Same]
+    ? Same
+    : never;
 
 type Condition<Commands, Name, Events, Context> = (
   payload: PayloadOf<Commands, Name>,
   call: CallOf<Commands, Name, Events, Context>,
 ) => boolean;
 
-export type HandleOptions<
+export type HandleOptions<Commands, Name, Events, Context> = HandlerOptions & {
+  /** Makes the handler conditional. A type guard narrows its payload. */
+  readonly when?: Condition<Commands, Name, Events, Context> | undefined;
+};
+
+export type GuardOptions<
   Commands,
   Name,
   Events,
   Context,
   Narrowed extends PayloadOf<Commands, Name>,
 > = HandlerOptions & {
-  /** Makes the handler conditional. A type guard narrows its payload. */
-  readonly when?:
-    | ((
-        payload: PayloadOf<Commands, Name>,
-        call: CallOf<Commands, Name, Events, Context>,
-      ) => payload is Narrowed)
-    | Condition<Commands, Name, Events, Context>
-    | undefined;
+  /** Makes the handler conditional, and narrows its payload. */
+  readonly when: (
+    payload: PayloadOf<Commands, Name>,
+    call: CallOf<Commands, Name, Events, Context>,
+  ) => payload is Narrowed;
 };
 
 type Unlisted<Commands, Module extends Key, Listed extends Key> = Exclude<

@@ -1,6 +1,8 @@
 import type { CallInfo, CallOf } from "./call.js";
-import type { CommonPayload, CommonResult, PayloadOf, ResultOf } from "./commands.js";
-import type { EventOf } from "./events.js";
+import type { PayloadOf, PayloadSlots, ResultOf, ResultSlots, ValueOf } from "./commands.js";
+import type { IfEitherGeneric, OnceKnown } from "./deferral.js";
+import type { EventsMatching } from "./events.js";
+import type { FitPattern } from "./fit-all.js";
 import type { EventName, NamesMatching, Pattern } from "./names.js";
 import type { ContextPatch, SendOptions } from "./send-args.js";
 import type { AfterError, None } from "./support.js";
@@ -11,7 +13,7 @@ import type { AfterError, None } from "./support.js";
  */
 export type Redirect<Events> = <
   Name extends [keyof Events] extends [never] ? string : EventName<Events>,
-  Value extends [keyof Events] extends [never] ? unknown : EventOf<Events, Name>,
+  Value extends [keyof Events] extends [never] ? unknown : EventsMatching<Events, Name>,
 >(
   name: Name,
   payload: Value,
@@ -35,14 +37,14 @@ export type Next<Value, Given, Context = None, Events = None> = (
 
 type AroundOne<Commands, Name, Events, Context> = (
   call: CallOf<Commands, Name, Events, Context>,
-  next: Next<PayloadOf<Commands, Name>, ResultOf<Commands, Name>, Context, Events>,
-) => Promise<ResultOf<Commands, Name>>;
+  next: Next<PayloadOf<Commands, Name>, ValueOf<Commands, Name>, Context, Events>,
+) => Promise<ResultOf<Commands, Name> | ValueOf<Commands, Name>>;
 
 /** `Given` is the result of whichever command is running, so another's cannot be put in its place. */
-type AroundMany<Commands, Name, Events, Context> = <Given extends ResultOf<Commands, Name>>(
+export type AroundMany<Commands, Name, Events, Context> = <Given extends ValueOf<Commands, Name>>(
   call: CallOf<Commands, Name, Events, Context>,
-  next: Next<CommonPayload<Commands, Name>, Given, Context, Events>,
-) => Promise<Given | CommonResult<Commands, Name>>;
+  next: Next<FitPattern<PayloadSlots<Commands, Name>>, Given, Context, Events>,
+) => Promise<Given | FitPattern<ResultSlots<Commands, Name>>>;
 
 type AroundName<Commands, Scope, Events, Context, Name = Scope> = Name extends unknown
   ? [Scope] extends [Name]
@@ -50,11 +52,22 @@ type AroundName<Commands, Scope, Events, Context, Name = Scope> = Name extends u
     : AroundMany<Commands, Scope, Events, Context>
   : never;
 
-export type MiddlewareOf<Commands, Scope, Events, Context> = [Scope] extends [Pattern<Commands>]
+type Around<Commands, Scope, Events, Context> = [Scope] extends [Pattern<Commands>]
   ? [Extract<Scope, `${string}*`>] extends [never]
     ? AroundName<Commands, Scope, Events, Context>
     : AroundMany<Commands, NamesMatching<Commands, Scope>, Events, Context>
   : (call: AfterError, next: AfterError) => unknown;
+
+/** A generic pattern may be a wide one, so that is what a generic helper's middleware must suit. */
+export type MiddlewareOf<Commands, Scope, Events, Context> = {
+  expanded:
+    | OnceKnown<Scope, Around<Commands, Scope, Events, Context>>
+    | NoInfer<
+        {
+          type: AroundMany<Commands, NamesMatching<Commands, Scope>, Events, Context>;
+        }[IfEitherGeneric<Commands, Scope>]
+      >;
+}["expanded"];
 
 /**
  * Code that wraps the commands that match a pattern.

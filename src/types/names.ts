@@ -1,3 +1,5 @@
+import type { CompileError } from "./support.js";
+
 export type Key = string | number;
 
 /** What `At` finds under `constructor` or `toString` when a map has no such key. */
@@ -60,8 +62,10 @@ export type NamesIn<Table, Module extends Key> = Module extends unknown
   : never;
 
 /** A name, `"module.*"` or `"*"`, over a map of commands or of events. */
-export type Pattern<Table> =
-  "*" | (Table extends unknown ? CommandName<Table> | `${ModuleName<Table>}.*` : never);
+// Read from a wrapper, which caches the union and still accepts a name when the map is generic.
+export type Pattern<Table> = {
+  all: "*" | CommandName<Table> | `${ModuleName<Table>}.*`;
+}[Table extends unknown ? "all" : never];
 
 export type NamesMatching<Table, Scope> = Scope extends "*"
   ? CommandName<Table>
@@ -69,11 +73,13 @@ export type NamesMatching<Table, Scope> = Scope extends "*"
     ? NamesIn<Table, Module>
     : Scope & string;
 
-/** The names in a module, or with `"*"` in the whole map. */
-export type NamesUnder<Table, Module extends Key> = NamesMatching<
-  Table,
-  Module extends "*" ? "*" : `${Module}.*`
->;
+/**
+ * The names in a module, or with `"*"` in the whole map. None for the `any` that the compiler puts
+ * in `Module` to compare two scopes.
+ */
+export type NamesUnder<Table, Module extends Key> = string extends Module
+  ? never
+  : NamesMatching<Table, Module extends "*" ? "*" : `${Module}.*`>;
 
 type WhollyIn<Table, Module, Names> = Module extends Key
   ? [NamesIn<Table, Module>] extends [Names]
@@ -86,14 +92,36 @@ export type ModulesWithin<Table, Scope> = "*" extends Scope
   ? ModuleName<Table>
   : WhollyIn<Table, ModulePart<Scope>, NamesMatching<Table, Scope>>;
 
+type Hint<Name, Known> = string extends Name
+  ? never
+  : [Known] extends ["*"]
+    ? string & CompileError<"the map is empty: give it to createBus<Commands, Events>">
+    : Name extends `${string}.${string}`
+      ? never
+      : [Extract<Known, `${Name & Key}.${string}`>] extends [never]
+        ? never
+        : string & CompileError<`${Name & Key} reads as a module, and a name is module.name`>;
+
+/** What a wrong name is compared with: the known names, unless there is something better to say. */
+export type Expected<Name, Known> = {
+  expanded:
+    | { known: Known }[[Hint<Name, Known>] extends [never] ? "known" : never]
+    | Hint<Name, Known>;
+}["expanded"];
+
 /**
  * The parameter type for a name. Signatures constrain `Name` to `string` and check it here: with
  * the union of names as the constraint, the checker scans every payload at each call, and blames a
  * misspelt name on the other arguments.
  */
-export type OneOf<Name, Known> = IsIn<Name, Known> extends true ? Name : Known;
+export type OneOf<Name, Known> = IsIn<Name, Known> extends true ? Name : Expected<Name, Known>;
 
-export type OneOrMore<Name, Known> = OneOf<Name, Known> | readonly OneOf<Name, Known>[];
+/** Whether `Name` is one name, not a union. */
+export type IsOne<Name, All = Name> = Name extends unknown ? IsIn<All, Name> : never;
+
+export type OneOrMore<Name, Known> = {
+  expanded: OneOf<Name, Known> | readonly OneOf<Name, Known>[];
+}["expanded"];
 
 /** Asked once for each name, then cached. `& {}` stops distribution at less cost than a tuple. */
 export type IsIn<Name, Known> = Name & {} extends Known ? true : false;

@@ -1,6 +1,6 @@
 import type { BusError } from "../errors/bus-error.js";
 import type { ErrorCode, Issue } from "../errors/codes.js";
-import type { ErrorsOf, ResultOf } from "./commands.js";
+import type { ErrorsOf, ValueOf } from "./commands.js";
 import type { CommandName } from "./names.js";
 
 type DeclaredErrors<Declared> = Declared extends unknown
@@ -8,7 +8,7 @@ type DeclaredErrors<Declared> = Declared extends unknown
   : never;
 
 type BuiltInErrors<Code extends ErrorCode = ErrorCode> = Code extends "INVALID_PAYLOAD"
-  ? BusError<Code, { readonly issues: readonly Issue[] }>
+  ? BusError<Code, { readonly issues: readonly Issue[]; readonly more?: number }>
   : BusError<Code>;
 
 /**
@@ -26,7 +26,7 @@ export type Outcome<Commands, Name extends CommandName<Commands>> = OutcomeOf<Co
 // Read from a wrapper to drop the alias, which would hide the user's types in a hover.
 export type OutcomeOf<Commands, Name> = {
   expanded:
-    | { readonly ok: true; readonly value: ResultOf<Commands, Name> }
+    | { readonly ok: true; readonly value: ValueOf<Commands, Name> }
     | {
         readonly ok: false;
         readonly error: DeclaredErrors<ErrorsOf<Commands, Name>> | BuiltInErrors;

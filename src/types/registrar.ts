@@ -2,37 +2,51 @@ import type { PayloadOf } from "./commands.js";
 import type {
   CommandKey,
   FallbackOf,
+  Guarded,
+  GuardOptions,
   HandleOptions,
   HandlerOf,
   ModuleArgument,
   ModuleOptions,
-  Settled,
 } from "./handlers.js";
 import type { Key, ModulesWithin, NamesMatching, NamesUnder, OneOf, OneOrMore } from "./names.js";
 import type { Remove } from "./support.js";
 
-/** The methods that register handlers, for the commands that match the patterns in `Scope`. */
-export interface Registrar<in out Commands, in out Events, in out Context, Scope = "*"> {
+/**
+ * The methods that register handlers, for the commands that match the patterns in `Scope`. A handler
+ * sees `Context`, and its condition sees `Outer`.
+ */
+export interface Registrar<
+  in out Commands,
+  in out Events,
+  in out Context,
+  Scope = "*",
+  Outer = Context,
+> {
+  /** Registers a handler for the payloads that a type guard accepts. */
+  handle<Name extends string, Narrowed extends PayloadOf<Commands, Name> = never>(
+    name: OneOrMore<Name, NamesMatching<Commands, Scope>>,
+    handler: HandlerOf<
+      Commands,
+      Name,
+      Events,
+      Context,
+      Guarded<Narrowed, PayloadOf<Commands, Name>>
+    >,
+    options: GuardOptions<Commands, Name, Events, Outer, Narrowed>,
+  ): Remove;
   /** Registers the handler of one name or several. */
   handle<Name extends string>(
     name: OneOrMore<Name, NamesMatching<Commands, Scope>>,
     handler: HandlerOf<Commands, Name, Events, Context>,
-  ): Remove;
-  /** Registers a conditional, shared, overriding, default or described handler. */
-  handle<
-    Name extends string,
-    Narrowed extends PayloadOf<Commands, Name> = PayloadOf<Commands, Name>,
-  >(
-    name: OneOrMore<Name, NamesMatching<Commands, Scope>>,
-    handler: HandlerOf<Commands, Name, Events, Context, Settled<Narrowed>>,
-    options: HandleOptions<Commands, Name, Events, Context, Narrowed> | undefined,
+    options?: HandleOptions<Commands, Name, Events, Outer>,
   ): Remove;
 
   /** Registers a whole module: a plain object, a class instance, or a loader of either. */
   module<Module extends Key, Listed extends CommandKey<Commands, Module> = never>(
     module: OneOf<Module, ModulesWithin<Commands, Scope>>,
     implementation: ModuleArgument<Commands, Module, Events, Context>,
-    options?: ModuleOptions<Commands, Module, Events, Context, Listed>,
+    options?: ModuleOptions<Commands, Module, Events, Outer, Listed>,
   ): Remove;
 
   /** Registers what takes a module's commands, or with `"*"` all, that have no handler. */

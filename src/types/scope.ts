@@ -86,7 +86,7 @@ type Takers<Commands, Patterns, Events, Context> = {
  * ```
  */
 export interface Scope<Commands, Patterns = "*", Events = None, Context = None, Outer = unknown>
-  extends Registrar<Commands, Events, Context, Patterns> {
+  extends Registrar<Commands, Events, Context, Patterns, Outer> {
   /** Never set. The compiler ignores generic signatures when it compares types, but not this. */
   readonly "~scope"?: {
     readonly takes: Takers<Commands, Patterns, Events, Context>;

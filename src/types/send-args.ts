@@ -1,6 +1,10 @@
-import type { PayloadForAll, ResultOf } from "./commands.js";
-import type { CommandName, IsIn, OneOf } from "./names.js";
-import type { AfterError, CompileError, None, Signal } from "./support.js";
+import type { AdmitsAny, IfForwarded, NameOnly } from "./arguments.js";
+import type { PayloadOf, PayloadSlots, ValueOf } from "./commands.js";
+import type { IfGeneric, IfNamed, OnceKnown } from "./deferral.js";
+import type { FitAll, FitsAll } from "./fit-all.js";
+import type { Guide } from "./guide.js";
+import type { CommandName, IsIn, IsOne, OneOf } from "./names.js";
+import type { AfterError, None, Signal } from "./support.js";
 
 /** The last argument of `send` and its relatives. */
 export interface SendOptions<Context = None> {
@@ -13,9 +17,47 @@ export interface SendOptions<Context = None> {
 /** `Partial<None>` would accept any object, and so let a narrow `Sender` corrupt the real context. */
 export type ContextPatch<Context> = [keyof Context] extends [never] ? never : Partial<Context>;
 
-type ArgsFor<Value, Options> = undefined extends Value
-  ? [payload?: Value, options?: Options]
-  : [payload: Value, options?: Options];
+type IsOptional<Commands, Name> = FitsAll<PayloadSlots<Commands, Name>, undefined>;
+
+type Accepted<Commands, Name> =
+  IsIn<Name, CommandName<Commands>> extends true
+    ? IsOne<Name> extends true
+      ? IfNamed<Name, PayloadOf<Commands, Name>>
+      : FitAll<PayloadSlots<Commands, Name>> | AdmitsAny
+    : never;
+
+interface EveryPayload<Commands> {
+  readonly values: PayloadOf<Commands, CommandName<Commands>>;
+}
+
+type GuideTo<Commands, Name> = Guide<Name, Accepted<Commands, Name>, EveryPayload<Commands>>;
+
+/**
+ * What `send` takes as a payload. Unlike `Payload`, it must fit every member of a union of names.
+ *
+ * @example
+ * ```ts
+ * import type { CommandName, PayloadFor } from "busmap";
+ * const ask = <Name extends CommandName<Commands>>(name: Name, payload: PayloadFor<Commands, Name>) =>
+ *   bus.send(name, payload);
+ * ```
+ */
+export type PayloadFor<Commands, Name> = {
+  expanded: OnceKnown<Name, Accepted<Commands, Name>> | GuideTo<Commands, Name>;
+}["expanded"];
+
+/** What a generic helper may pass on. Read by `Name`, so that it must suit each member of a union. */
+type Passed<Commands, Name extends string> = {
+  [One in Name]: IfNamed<One, PayloadOf<Commands, One> | OnceKnown<One, Accepted<Commands, One>>>;
+}[Name];
+
+/** The payload parameter. */
+export type PayloadArgument<Commands, Name extends string> = {
+  expanded:
+    | Accepted<Commands, Name>
+    | GuideTo<Commands, Name>
+    | { type: Passed<Commands, Name> }[IfGeneric<Name>];
+}["expanded"];
 
 /**
  * The arguments that follow a command's name, for a function that forwards them.
@@ -36,29 +78,19 @@ export type SendArgs<Commands, Name extends CommandName<Commands>, Context = Non
 type ArgsOf<Commands, Name, Context> = ArgsWith<Commands, Name, SendOptions<Context>>;
 
 type ArgsWith<Commands, Name, Options> =
-  IsIn<Name, CommandName<Commands>> extends true
-    ? ArgsFor<PayloadForAll<Commands, Name>, Options>
-    : [payload: never, options?: Options];
+  IsOptional<Commands, Name> extends true
+    ? [payload?: Accepted<Commands, Name>, options?: Options]
+    : [payload: Accepted<Commands, Name>, options?: Options];
 
-/** The payload parameter. */
-export type PayloadFor<Commands, Name> =
-  IsIn<Name, CommandName<Commands>> extends true ? PayloadForAll<Commands, Name> : never;
-
-/**
- * `Forwarded` when `Args` is a spread `SendArgs`, and otherwise `Written`.
- *
- * A rest tuple adds a tenth to the check time of each call, so a call with a payload has an
- * overload without one. The other overload takes a name alone, or forwarded arguments. It must not
- * take as many arguments as the first, or a mistake would be reported against both.
- */
-type IfForwarded<Commands, Name, Context, Args, Forwarded, Written> = [
+type IfSpread<Commands, Name, Context, Args, Forwarded, Written> = IfForwarded<
   Args,
+  ArgsOf<Commands, Name, Context>,
   [...ArgsWith<Commands, Name, never>],
-] extends [ArgsOf<Commands, Name, Context>, Args]
-  ? Forwarded
-  : Written;
+  Forwarded,
+  Written
+>;
 
-export type NameBefore<Commands, Name extends string, Context, Args> = IfForwarded<
+export type NameBefore<Commands, Name extends string, Context, Args> = IfSpread<
   Commands,
   Name,
   Context,
@@ -67,7 +99,7 @@ export type NameBefore<Commands, Name extends string, Context, Args> = IfForward
   NameAlone<Commands, Name>
 >;
 
-export type RestAfter<Commands, Name, Context, Args extends unknown[]> = IfForwarded<
+export type RestAfter<Commands, Name, Context, Args extends unknown[]> = IfSpread<
   Commands,
   Name,
   Context,
@@ -84,12 +116,12 @@ export type Invoker<Commands, Name extends CommandName<Commands>, Context = None
 >;
 
 export type InvokerOf<Commands, Name, Context> = [Name] extends [CommandName<Commands>]
-  ? (...args: ArgsOf<Commands, Name, Context>) => Promise<ResultOf<Commands, Name>>
+  ? (...args: ArgsOf<Commands, Name, Context>) => Promise<ValueOf<Commands, Name>>
   : AfterError;
 
 /** The name in a call that passes nothing else. */
-export type NameAlone<Commands, Name extends string> = [Name] extends [CommandName<Commands>]
-  ? undefined extends PayloadForAll<Commands, Name>
-    ? Name
-    : CompileError<`${Name} needs a payload`>
-  : CommandName<Commands>;
+export type NameAlone<Commands, Name extends string> = NameOnly<
+  Name,
+  CommandName<Commands>,
+  IsOptional<Commands, Name>
+>;

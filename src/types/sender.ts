@@ -1,7 +1,7 @@
-import type { ErrorsOf, PayloadOf, ResultOf } from "./commands.js";
+import type { ErrorsOf, PayloadOf, ResultOf, ValueOf } from "./commands.js";
 import type { CommandName, OneOf } from "./names.js";
 import type { OutcomeOf } from "./outcome.js";
-import type { NameBefore, PayloadFor, RestAfter, SendOptions } from "./send-args.js";
+import type { NameBefore, PayloadArgument, RestAfter, SendOptions } from "./send-args.js";
 import type { None } from "./support.js";
 
 /** A sender that lists no errors for a command does not look at them, so any will do. */
@@ -25,14 +25,14 @@ export interface Send<Commands, Context = None> {
   /** Runs a command. Rejects with whatever its handler threw. */
   <Name extends string>(
     name: OneOf<Name, CommandName<Commands>>,
-    payload: PayloadFor<Commands, Name>,
+    payload: PayloadArgument<Commands, Name>,
     options?: SendOptions<Context>,
-  ): Promise<ResultOf<Commands, Name>>;
+  ): Promise<ValueOf<Commands, Name>>;
   /** Runs a command that needs no payload, or with forwarded `SendArgs`. */
   <Name extends string, Args extends unknown[] = []>(
     name: NameBefore<Commands, Name, Context, Args>,
     ...args: RestAfter<Commands, Name, Context, Args>
-  ): Promise<ResultOf<Commands, Name>>;
+  ): Promise<ValueOf<Commands, Name>>;
 }
 
 /** The type of `trySend`. */
@@ -42,7 +42,7 @@ export interface TrySend<Commands, Context = None> {
   /** Runs a command, and gives its outcome. Never rejects. */
   <Name extends string>(
     name: OneOf<Name, CommandName<Commands>>,
-    payload: PayloadFor<Commands, Name>,
+    payload: PayloadArgument<Commands, Name>,
     options?: SendOptions<Context>,
   ): Promise<OutcomeOf<Commands, Name>>;
   /** Gives the outcome of a command that needs no payload, or with forwarded `SendArgs`. */

@@ -1,4 +1,5 @@
-import type { EventOf } from "./events.js";
+import type { IfEitherGeneric, OnceKnown } from "./deferral.js";
+import type { EventOf, EventsMatching } from "./events.js";
 import type { EventName, NamesMatching, OneOf, Pattern } from "./names.js";
 import type { AfterError, Remove, Signal } from "./support.js";
 
@@ -10,9 +11,9 @@ type Deliveries<Events, Name> = Name extends unknown
  * A union of tuples lets `name` narrow `payload`, but refuses a function with one parameter. This
  * takes such a function. Its second signature keeps it out of contextual typing.
  */
-type PayloadOnly<Value, Returned> = {
-  (payload: Value): Returned;
-  <_Unused>(payload: Value): Returned;
+type PayloadOnly<Value, Name, Returned> = {
+  (payload: Value, name: Name): Returned;
+  <_Unused>(payload: Value, name: Name): Returned;
 };
 
 /**
@@ -27,11 +28,25 @@ type PayloadOnly<Value, Returned> = {
  */
 export type Listener<Events, Scope extends Pattern<Events>> = ListenerOf<Events, Scope, unknown>;
 
-type ListenerOf<Events, Scope, Returned> = [Scope] extends [Pattern<Events>]
+type Narrowing<Events, Scope, Returned> = [Scope] extends [Pattern<Events>]
   ?
       | ((...delivery: Deliveries<Events, NamesMatching<Events, Scope>>) => Returned)
-      | PayloadOnly<EventOf<Events, NamesMatching<Events, Scope>>, Returned>
+      | PayloadOnly<EventsMatching<Events, Scope>, NamesMatching<Events, Scope>, Returned>
   : (payload: AfterError, name: string) => Returned;
+
+/** In a generic helper there are no names to narrow by, so a plain function stands in. */
+type ListenerOf<Events, Scope, Returned> = {
+  expanded:
+    | OnceKnown<Scope, Narrowing<Events, Scope, Returned>>
+    | NoInfer<
+        {
+          type: (
+            payload: EventsMatching<Events, Scope>,
+            name: NamesMatching<Events, Scope>,
+          ) => Returned;
+        }[IfEitherGeneric<Events, Scope>]
+      >;
+}["expanded"];
 
 /** The last argument of `on`. */
 export interface ListenOptions {
@@ -59,7 +74,7 @@ export interface Subscriber<in out Events> {
   once<Name extends string>(
     name: OneOf<Name, EventName<Events>>,
     options?: Pick<ListenOptions, "signal">,
-  ): Promise<[Name] extends [EventName<Events>] ? EventOf<Events, Name> : AfterError>;
+  ): Promise<EventsMatching<Events, Name> | (Name extends EventName<Events> ? never : AfterError)>;
 
   /** Adds a check. An event that any filter refuses reaches no listener. */
   filter<Scope extends string>(

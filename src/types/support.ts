@@ -33,21 +33,12 @@ export interface Remove extends DisposableWhereDeclared {
   (): void;
 }
 
-/**
- * The members of `Candidates` that every function in `Takers` accepts. It stands in for an
- * intersection where a pattern spans many commands, since intersecting them is cubic or worse.
- */
-export type AcceptedByAll<Candidates, Takers> = Candidates extends unknown
-  ? [Takers] extends [(value: Candidates) => void]
-    ? Candidates
-    : never
-  : never;
-
-/** The intersection of what the functions in `Takers` accept. */
-export type TakenByAll<Takers> = [Takers] extends [(value: infer Value) => void] ? Value : never;
+/** No value has it, but unlike `never` it accepts `any`. */
+export type OnlyAny = CompileError<"no value fits every name, so narrow the name">;
 
 /** What follows from a name that the compiler has refused, so that one typo gives one error. */
 // biome-ignore lint/suspicious/noExplicitAny: only code that already fails to compile sees it
 export type AfterError = any;
 
-export type Awaitable<Value> = Value | Promise<Value>;
+/** `Promise` is listed because it is much quicker to compare than `PromiseLike`. */
+export type Awaitable<Value> = Value | Promise<Value> | PromiseLike<Value>;

@@ -1,0 +1,56 @@
+import type { AdmitsAny, IfForwarded, NameOnly } from "./arguments.js";
+import type { IfGeneric } from "./deferral.js";
+import type { EventOf, EventSlots, EventsMatching } from "./events.js";
+import type { FitAll, FitsAll } from "./fit-all.js";
+import type { Guide } from "./guide.js";
+import type { EventName, IsIn, IsOne, OneOf } from "./names.js";
+
+type IsOptional<Events, Name> = FitsAll<EventSlots<Events, Name>, undefined>;
+
+type Accepted<Events, Name> =
+  IsIn<Name, EventName<Events>> extends true
+    ? IsOne<Name> extends true
+      ? EventOf<Events, Name>
+      : FitAll<EventSlots<Events, Name>> | AdmitsAny
+    : never;
+
+interface EveryEvent<Events> {
+  readonly values: EventOf<Events, EventName<Events>>;
+}
+
+/** The payload parameter of `emit`; the counterpart of `PayloadArgument`. */
+export type EventArgument<Events, Name extends string> = {
+  expanded:
+    | Accepted<Events, NoInfer<Name>>
+    | Guide<Name, Accepted<Events, Name>, EveryEvent<Events>>
+    | { type: { [One in Name]: EventsMatching<Events, One> }[Name] }[IfGeneric<Name>];
+}["expanded"];
+
+export type ArgsOf<Events, Name> =
+  IsOptional<Events, Name> extends true
+    ? [payload?: Accepted<Events, Name>]
+    : [payload: Accepted<Events, Name>];
+
+type IfSpread<Events, Name, Args, Forwarded, Written> = IfForwarded<
+  Args,
+  ArgsOf<Events, Name>,
+  [...ArgsOf<Events, Name>],
+  Forwarded,
+  Written
+>;
+
+export type EventBefore<Events, Name extends string, Args> = IfSpread<
+  Events,
+  Name,
+  Args,
+  OneOf<Name, EventName<Events>>,
+  NameOnly<Name, EventName<Events>, IsOptional<Events, Name>>
+>;
+
+export type EventRest<Events, Name, Args extends unknown[]> = IfSpread<
+  Events,
+  Name,
+  Args,
+  Args,
+  []
+>;

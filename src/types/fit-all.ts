@@ -1,0 +1,98 @@
+// Under a union of names, a value must fit each name's type. That is their intersection, which the
+// compiler multiplies out over unions, and searches for conflicts in quadratic time when it is read.
+
+/** One name, with the type that it wants. */
+export interface Slot<Name = unknown, Value = unknown> {
+  readonly name: Name;
+  readonly value: Value;
+}
+
+type Taker<Value> = (value: Value) => void;
+
+/** The intersection of what the functions in `Takers` accept. `object` spares comparing them to it. */
+export type TakenByAll<Takers> = [Takers] extends [object | ((value: infer Value) => void)]
+  ? Value
+  : never;
+
+/** `any` would swallow an intersection, and `undefined` would double it. */
+type Defined<Value> = unknown extends Value ? unknown : Exclude<Value, undefined>;
+
+type Takers<Slots extends Slot> = Slots extends unknown ? Taker<Defined<Slots["value"]>> : never;
+
+type Refuses<Slots extends Slot, Value> = Slots extends unknown
+  ? [Value] extends [Slots["value"]]
+    ? never
+    : true
+  : never;
+
+/** Whether `Value` fits every slot, found in one pass. */
+export type FitsAll<Slots extends Slot, Value> = true extends Refuses<Slots, Value> ? false : true;
+
+type AcceptedBy<Candidates, All> = Candidates extends unknown
+  ? [All] extends [Taker<Candidates>]
+    ? Candidates
+    : never
+  : never;
+
+/** Those of the slots' own types, and the empty ones, that fit every slot. */
+type Common<Slots extends Slot> = AcceptedBy<
+  Defined<Slots["value"]> | never[] | Record<string, never>,
+  Takers<Slots>
+>;
+
+type Pairs<Member, Padding> = Member extends unknown ? Slot<Member, Padding> : never;
+
+/** Counts: the compiler matches an object of unions to a union of objects in at most 25 ways. */
+type AreFew<Members, Padding = 1> = [Members] extends [never]
+  ? true
+  : Slot<Members, Padding> extends Pairs<Members, Padding>
+    ? true
+    : false;
+
+type IsUnion<Value, Whole = Value> = Value extends unknown
+  ? [Whole] extends [Value]
+    ? never
+    : true
+  : never;
+
+type OfUnions<Slots extends Slot> = Slots extends unknown
+  ? true extends IsUnion<Defined<Slots["value"]>>
+    ? Slots
+    : never
+  : never;
+
+type OfOthers<Slots extends Slot> = Slots extends unknown
+  ? true extends IsUnion<Defined<Slots["value"]>>
+    ? never
+    : Slots
+  : never;
+
+/** Multiplies out at most four unions. */
+type FitUnions<Slots extends Slot> =
+  AreFew<Slots["name"], 1 | 2 | 3 | 4 | 5 | 6> extends true
+    ? TakenByAll<Takers<Slots>>
+    : Common<Slots>;
+
+type Absent<Slots extends Slot> = FitsAll<Slots, undefined> extends true ? undefined : never;
+
+/** A value that fits every slot. */
+export type FitAll<Slots extends Slot> = {
+  expanded: (TakenByAll<Takers<OfOthers<Slots>>> & FitUnions<OfUnions<Slots>>) | Absent<Slots>;
+}["expanded"];
+
+type FieldsOf<Value> = Value extends readonly unknown[]
+  ? never
+  : Value extends object
+    ? keyof Value
+    : never;
+
+/**
+ * `FitAll` for a pattern, which may span the whole map and is read at every use. Past 25 names that
+ * have more than 25 fields between them, it takes only a type that one of the names declares.
+ */
+export type FitPattern<Slots extends Slot> =
+  AreFew<Slots["name"]> extends true
+    ? FitAll<Slots>
+    : AreFew<FieldsOf<Slots["value"]>> extends true
+      ? FitAll<Slots>
+      : Common<Slots> | Absent<Slots>;
