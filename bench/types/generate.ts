@@ -5,7 +5,7 @@ import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 export type Shape = "nested" | "flat";
-export type Style = "handle" | "module" | "handlers";
+export type Style = "handle" | "module" | "handlers" | "scope";
 export type App = "plain" | "trpc" | `busmap ${Shape} ${Style}`;
 export type Files = Record<string, string>;
 
@@ -70,6 +70,12 @@ function busmap(shape: Shape, style: Style): Dialect {
       return `import type { ModuleOf } from "busmap";
 export const ${module}: ModuleOf<Commands_${module}, "${module}"> = ${object};`;
     }
+    if (style === "scope") {
+      return `import { scope } from "busmap";
+import { bus } from "../app.js";
+const scoped = scope(bus, "${module}.*", (call, next) => next({ context: { ${module}: call.name } }));
+${each(commands, (c) => `scoped.handle("${module}.${c.key}", ${handler(c)});`)}`;
+    }
     return `import { bus } from "../app.js";\n${
       style === "module"
         ? `bus.module("${module}", ${object});`
@@ -133,7 +139,7 @@ export function writeApp(name: string, files: Files): string {
     target: "ES2022",
     module: "NodeNext",
     types: [],
-    paths: { busmap: ["../../../dist/index.d.ts"] },
+    paths: { busmap: ["../../../dist/index.d.ts"], "busmap/*": ["../../../dist/*.d.ts"] },
   };
   rmSync(folder, { recursive: true, force: true });
   for (const [path, text] of Object.entries({

@@ -1,5 +1,8 @@
-import { execFileSync } from "node:child_process";
-import { benchPath, type Row, runRounds } from "../harness.js";
+// Check time as tsc reports it, in a new process each time: of the same app on each contestant, and
+// of single constructs on large maps.
+import { type Row, runRounds, type Trial } from "../harness.js";
+import { COMPILERS, checkMs } from "./compilers.js";
+import { CONSTRUCTS, generateUse, MAPS } from "./constructs.js";
 import { type App, generate, writeApp } from "./generate.js";
 
 const APPS: App[] = [
@@ -11,31 +14,36 @@ const APPS: App[] = [
   "busmap flat module",
   "busmap nested handlers",
   "busmap flat handlers",
+  "busmap nested scope",
 ];
 
-const COMPILERS = {
-  "5.9": benchPath("node_modules/typescript/bin/tsc"),
-  "7": benchPath("node_modules/typescript7/bin/tsc"),
-};
+export { COMPILERS, checkMs };
 
-/** A compile error makes tsc exit with a failure, so only apps that check are timed. */
-function checkMs(compiler: string, folder: string): number {
-  const output = execFileSync(process.execPath, [compiler, "-p", folder, "--extendedDiagnostics"], {
-    encoding: "utf8",
-  });
-  return 1000 * Number(output.match(/Check time: +([\d.]+)s/)?.[1]);
-}
-
-export function measure(): Row[] {
+function appTrials(): Trial[] {
   const sizes = process.env.SIZES?.split(",").map(Number) ?? [500, 1000, 5000];
   const apps = sizes.flatMap((size) =>
     APPS.map((app) => ({ app, size, folder: writeApp(`${app} ${size}`, generate(app, size)) })),
   );
-  const trials = Object.entries(COMPILERS).flatMap(([version, compiler]) =>
+  return Object.entries(COMPILERS).flatMap(([version, compiler]) =>
     apps.map(({ app, size, folder }) => ({
       contestant: app === "trpc" ? "tRPC" : app,
       measure: () => ({ [`tsc ${version}, ${size} commands`]: checkMs(compiler, folder) }),
     })),
   );
-  return runRounds(trials, 3, () => "ms");
+}
+
+function constructTrials(): Trial[] {
+  return Object.entries(MAPS).flatMap(([name, map], row) =>
+    Object.entries(CONSTRUCTS).map(([contestant, construct], column) => {
+      const folder = writeApp(`construct ${row} ${column}`, generateUse(map, construct));
+      const measure = () => ({
+        [`tsc 5.9, one line on ${name}`]: checkMs(COMPILERS["5.9"], folder),
+      });
+      return { contestant, measure };
+    }),
+  );
+}
+
+export function measure(): Row[] {
+  return runRounds([...appTrials(), ...constructTrials()], 3, () => "ms");
 }
