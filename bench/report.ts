@@ -1,7 +1,12 @@
-import { readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { availableParallelism, cpus, totalmem } from "node:os";
 import { drawChart } from "./chart.js";
 import { benchPath, median, type Row } from "./harness.js";
+
+const INTRODUCTION = `# Benchmark results
+
+Written by \`npm run bench\`; [Performance](../docs/performance.md) has the method. The ratio is to the
+first row of each case. Lower is better, except for a rate.`;
 
 const format = (value: number): string =>
   value.toLocaleString(
@@ -46,17 +51,14 @@ function linesByCase(table: string): Map<string, string> {
   return new Map(groups.map((lines) => [lines.split("|")[1] ?? "", lines]));
 }
 
-/** Rewrites the measured cases in docs/performance.md, and keeps the others. */
+/** Rewrites the measured cases in results.md, and keeps the others. */
 export function writeTable(rows: readonly Row[]): void {
   const memory = Math.round(totalmem() / 2 ** 30);
   const machine = `Measured on ${cpus()[0]?.model}, ${availableParallelism()} cores, ${memory} GiB, ${process.platform}, Node ${process.versions.node}.`;
-  const page = benchPath("../docs/performance.md");
-  const figures = /(?<=<!-- figures -->\n)[\s\S]*(?=<!-- end of figures -->)/;
-  const rewritten = readFileSync(page, "utf8").replace(figures, (old) => {
-    const merged = new Map([...linesByCase(old), ...linesByCase(toTable(rows))]);
-    return `${machine}\n\n${[...merged.values()].join("\n")}\n\n`;
-  });
-  writeFileSync(page, rewritten);
+  const page = benchPath("results.md");
+  const old = existsSync(page) ? readFileSync(page, "utf8") : "";
+  const merged = new Map([...linesByCase(old), ...linesByCase(toTable(rows))]);
+  writeFileSync(page, `${INTRODUCTION}\n\n${machine}\n\n${[...merged.values()].join("\n")}\n`);
 }
 
 export function writeChart(rows: readonly Row[]): void {

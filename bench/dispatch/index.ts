@@ -29,6 +29,7 @@ export function measure(): Row[] {
       ...trials("send, 3 middlewares", "send", 3, [
         "hand-unrolled chain",
         "busmap handle",
+        "busmap scopes",
         ...PEERS,
       ]),
       ...listenerCases("emit", ["nanoevents", "busmap", "eventemitter3"]),

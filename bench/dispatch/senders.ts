@@ -1,4 +1,4 @@
-import { createBus } from "busmap";
+import { createBus, type Scope, scope } from "busmap";
 import type { ActionHandler, Context } from "moleculer";
 import {
   type Around,
@@ -57,6 +57,16 @@ export const senders: Record<string, Contestant> = {
     const bus = createBus<Commands>();
     for (const { name, handler } of commands) bus.handle(name, handler);
     return through(bus, middleware);
+  },
+
+  "busmap scopes"(middleware) {
+    const bus = createBus<Commands>();
+    const innermost = middleware.reduce(
+      (outer, step) => scope(outer, step),
+      bus as Scope<Commands>,
+    );
+    for (const { name, handler } of commands) innermost.handle(name, handler);
+    return through(bus, []);
   },
 
   "busmap module"(middleware) {
