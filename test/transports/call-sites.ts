@@ -4,7 +4,7 @@ import { createGateway, unchecked } from "busmap/gateway";
 import { validate } from "busmap/middleware";
 import { vi } from "vitest";
 import { z } from "zod";
-import { deferred, throwing } from "../support.js";
+import { deferred } from "../support.js";
 
 export const RICH_VALUE = {
   date: new Date("2026-01-02T03:04:05.678Z"),
@@ -26,9 +26,7 @@ export function createService() {
     add: ({ name }) => ({ id: 1, name }),
     echo: (payload) => payload,
     taken: (data, call) => Promise.reject(call.fail("TAKEN", data)),
-    broken: throwing(new Error("db-password")),
     context: (_, call) => call.context,
-    unsendable: () => ({ rows: [{ format() {} }] }),
     wait(_, { signal }) {
       const wait = { signal, ...deferred() };
       waits.push(wait);
