@@ -4,7 +4,7 @@ import { z } from "zod";
 import { thrownBy } from "../test/support.js";
 import { open } from "./language-service.js";
 
-const IMPORTS = `import { defineContract, streamOf } from "busmap/contract";
+const IMPORTS = `import { defineContract, describeCommands, schemasOf, streamOf } from "busmap/contract";
 import { z } from "zod";
 `;
 const NOT_A_KEY = "but a command has only description, payload, result and errors";
@@ -76,3 +76,14 @@ it("a code that is written as a number is refused by the compiler, which alone c
     },
   ]);
 });
+
+it.each([`schemasOf(contract, ["b.*"])`, `describeCommands(contract, { only: ["b.*"] })`])(
+  "%s is answered with the patterns, and not with the schemas",
+  (code) => {
+    const contract = `const contract = defineContract({ "a.b": { result: z.string() } });`;
+    const [error, ...others] = open(IMPORTS + contract + code).errors();
+    expect([error.at, others]).toEqual([`"b.*"`, []]);
+    expect(error.message).toContain(`"a.*"`);
+    expect(error.message).not.toContain("Zod");
+  },
+);

@@ -1,6 +1,6 @@
 import { toJsonSchema } from "@valibot/to-json-schema";
 import { type } from "arktype";
-import { type CommandName, createBus, type Payload, type Result } from "busmap";
+import { type CommandName, createBus, type Payload, type Result, type WithErrors } from "busmap";
 import {
   assertHandled,
   type ClientCommandsOf,
@@ -176,3 +176,19 @@ describeCommands(contract, { only: ["student.ad"] });
 toOpenApi(contract, {});
 // @ts-expect-error an item needs a schema
 streamOf({ id: z.number() });
+
+// A function may make modules, and a flag may add a command.
+const readable = <Row extends z.ZodType>(row: Row) => ({
+  get: { payload: z.number(), result: row },
+  watch: { result: streamOf(row) },
+});
+declare const isBeta: boolean;
+const made = defineContract({
+  student: { ...readable(Student), ...(isBeta && { rank: { result: z.number() } }) },
+  ...(isBeta ? { "beta.ping": {} } : {}),
+});
+const madeBus = createBus<WithErrors<CommandsOf<typeof made>, { FORBIDDEN: void }>>();
+expectTypeOf(madeBus.send("student.get", 1)).resolves.toEqualTypeOf<Student>();
+expectTypeOf(madeBus.send("student.rank")).resolves.toBeNumber();
+madeBus.handle("beta.ping", (_, call) => Promise.reject(call.fail("FORBIDDEN")));
+createGateway(madeBus, { expose: schemasOf(made, ["student.*"]) });

@@ -10,7 +10,7 @@ import {
 import { withPlainRoot } from "./json-schema/references.js";
 import { type JsonSchema, mapValues } from "./json-schema/walk.js";
 import { type Command, selectCommands } from "./read-contract.js";
-import type { Patterns } from "./types.js";
+import type { PatternOf } from "./types.js";
 
 /** The schemas in a contract that have no Standard JSON Schema. */
 type Unconverted<Value> = Value extends { readonly "~standard": infer Standard }
@@ -24,7 +24,7 @@ type Unconverted<Value> = Value extends { readonly "~standard": infer Standard }
 /** The second argument of `describeCommands`. */
 export interface DescribeOptions<Contract> {
   /** The names and patterns to describe; all by default. */
-  readonly only?: Patterns<Contract> | undefined;
+  readonly only?: readonly PatternOf<Contract>[] | undefined;
   /** Converts each schema that has no Standard JSON Schema. valibot's `toJsonSchema` fits as it is. */
   readonly toJsonSchema?:
     | ((schema: Unconverted<Contract>, options: ConversionOptions) => object)

@@ -1,15 +1,12 @@
-import type { OneOf, Pattern } from "../types/names.js";
+import type { Pattern } from "../types/names.js";
 
 /** What `streamOf` gives: a result that is a stream of `Item`. */
 export interface StreamOf<Item> {
   readonly "~item": Item;
 }
 
-/** Names and patterns that choose among a contract's commands. */
-export type Patterns<Contract, Scope = Pattern<Contract>> = readonly OneOf<
-  Scope,
-  Pattern<Contract>
->[];
+/** Through a template, so that an error lists the patterns and not the contract's schemas. */
+export type PatternOf<Contract> = `${Pattern<Contract>}`;
 
 type End = "server" | "client";
 
@@ -44,17 +41,17 @@ type PartOf<Part, Of, At extends End> = Part extends "payload"
 
 // Each mapped type stands inside a conditional, which drops the alias. A hover would otherwise show
 // its arguments, and so the schema library's own types.
-type CommandOf<Entry, At extends End> = Entry extends unknown
+type CommandOf<Entry, At extends End> = Entry extends object
   ? { [Part in Exclude<keyof Entry, "description">]: PartOf<Part, Entry[Part], At> }
   : never;
 
-type ModuleOf<Members, At extends End> = Members extends unknown
-  ? { -readonly [Member in keyof Members]: CommandOf<Members[Member], At> }
+type ModuleOf<Members, At extends End> = Members extends object
+  ? { -readonly [Member in keyof Members]-?: CommandOf<Members[Member], At> }
   : never;
 
 type MapOf<Contract, At extends End> = Contract extends unknown
   ? {
-      -readonly [TopKey in keyof Contract]: TopKey extends `${string}.${string}`
+      -readonly [TopKey in keyof Contract]-?: TopKey extends `${string}.${string}`
         ? CommandOf<Contract[TopKey], At>
         : ModuleOf<Contract[TopKey], At>;
     }

@@ -25,21 +25,28 @@ export const setForm = (items: JsonSchema = {}): JsonSchema => ({ type: "array",
 export const mapForm = (key: JsonSchema = {}, value: JsonSchema = {}): JsonSchema =>
   setForm({ type: "array", prefixItems: [key, value], items: false, minItems: 2 });
 
-const BYTES = { type: "string", contentEncoding: "base64" };
-
-const FORMS = new Map<string, JsonSchema>([
-  ["Date", { type: "string", format: "date-time" }],
-  ["BigInt", { type: "string", pattern: "^-?[0-9]+$" }],
-  ["Uint8Array", BYTES],
-  ["Buffer", BYTES],
-  ["Set", setForm()],
-  ["Map", mapForm()],
-]);
+function resultFormOf(className: string): JsonSchema | undefined {
+  switch (className) {
+    case "Date":
+      return { type: "string", format: "date-time" };
+    case "BigInt":
+      return { type: "string", pattern: "^-?[0-9]+$" };
+    case "Uint8Array":
+    case "Buffer":
+      return { type: "string", contentEncoding: "base64" };
+    case "Set":
+      return setForm();
+    case "Map":
+      return mapForm();
+    default:
+      return undefined;
+  }
+}
 
 /** The form of a class's instances. Only a result has one: a payload's text is not converted. */
 export function formOf(className: string, side: Side): JsonSchema {
-  const form = side === "output" && FORMS.get(className);
-  return form ? { ...form } : undescribed(`an instance of ${className}`);
+  const form = side === "output" ? resultFormOf(className) : undefined;
+  return form ?? undescribed(`an instance of ${className}`);
 }
 
 /** The form of one exact value. */
