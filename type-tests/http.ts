@@ -2,7 +2,12 @@ import { createServer, type IncomingMessage } from "node:http";
 import { createServer as createHttp2Server, type Http2ServerRequest } from "node:http2";
 import type { Gateway } from "busmap/gateway";
 import { createHttpHandler, type HttpReply, httpTransport } from "busmap/http";
-import { createNodeHandler, type NodeHandlerOptions, type NodeRequest } from "busmap/node";
+import {
+  createNodeHandler,
+  type NodeHandler,
+  type NodeHandlerOptions,
+  type NodeRequest,
+} from "busmap/node";
 import { expectTypeOf } from "expect-type";
 import express from "express";
 import fastify, { type FastifyRequest } from "fastify";
@@ -11,6 +16,7 @@ declare const gateway: Gateway<{ user?: string | undefined; replyHeaders?: Heade
 
 // One handler fits every server.
 const handler = createNodeHandler(gateway);
+expectTypeOf(handler).toEqualTypeOf<NodeHandler>();
 createServer(handler);
 createHttp2Server(handler);
 express().use("/rpc", handler).post("/rpc/:name", handler);

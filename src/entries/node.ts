@@ -1,4 +1,8 @@
-export { createNodeHandler, type NodeHandlerOptions } from "../transports/http/node-handler.js";
+export {
+  createNodeHandler,
+  type NodeHandler,
+  type NodeHandlerOptions,
+} from "../transports/http/node-handler.js";
 export type { NodeRequest } from "../transports/http/node-types.js";
 export type { HttpReply } from "../transports/http/reply-headers.js";
 export type { CustomType, CustomTypes } from "../wire/custom-types.js";

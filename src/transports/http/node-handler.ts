@@ -19,6 +19,12 @@ import { isResponse } from "./run-call.js";
 export interface NodeHandlerOptions<Context = None, Request = NodeRequest>
   extends HandlerOptions<Context, Request> {}
 
+/** What `createNodeHandler` gives: a listener of node:http, or a route of Express or Fastify. */
+export type NodeHandler<Request = NodeRequest> = (
+  request: Request,
+  response: NodeResponse | WrappedResponse,
+) => Promise<void>;
+
 const unwrap = (request: FrameworkRequest): RawRequest =>
   ("readableEnded" in request ? request : request.raw) as RawRequest;
 
@@ -36,7 +42,7 @@ const unwrap = (request: FrameworkRequest): RawRequest =>
 export function createNodeHandler<Context, Request extends NodeRequest = NodeRequest>(
   gateway: Gateway<Context>,
   options: NodeHandlerOptions<NoInfer<Context>, Request> = {},
-): (request: Request, response: NodeResponse | WrappedResponse) => Promise<void> {
+): NodeHandler<Request> {
   const answer = createProtocol("createNodeHandler", gateway, options);
 
   return async (request, reply) => {

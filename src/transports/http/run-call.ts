@@ -28,9 +28,11 @@ export function runCall<Context>(
 ): Promise<Answer | Response> {
   return new Promise((resolve, reject) => {
     const cancellation = new Cancellation();
+    let isGone = false;
     let producer: Producer | undefined;
     // It must stop with the answer, as Deno aborts every request once that has been sent.
     const stopWatching = exchange.onGone((reason) => {
+      isGone = true;
       if (producer) return producer.stop(readerLeft(name));
       cancellation.abort(reason ?? readerLeft(name));
       resolve(answering.failure(readerLeft(name)));
@@ -38,7 +40,7 @@ export function runCall<Context>(
 
     const open = (stream: AsyncIterable<unknown>): Producer | Reply => {
       const call = { name, stream, aborter: cancellation, onEnd: stopWatching };
-      if (cancellation.aborted) return streams.discard(call, readerLeft(name));
+      if (isGone) return streams.discard(call, readerLeft(name));
       if (accepts(exchange.header("accept"), EVENT_STREAM)) return streams.open(call);
       return streams.discard(call, streamNotAccepted(name));
     };
@@ -47,7 +49,7 @@ export function runCall<Context>(
       const outcome = reply.ok && isStream(reply.value) ? open(reply.value) : reply;
       if ("ok" in outcome) {
         stopWatching();
-        if (!cancellation.aborted) resolve(answering.value(outcome));
+        if (!isGone) resolve(answering.value(outcome));
       } else {
         producer = outcome;
         resolve(answering.stream(outcome));
