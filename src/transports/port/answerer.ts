@@ -5,6 +5,7 @@ import type { Frame } from "../../wire/frames.js";
 import { type Reply, replyWith } from "../../wire/reply.js";
 import type { Admission } from "../serving/admission.js";
 import type { Cancellation } from "../serving/cancellation.js";
+import { createIsolation } from "../serving/isolation.js";
 import type { Producer } from "../serving/producer.js";
 import { type GivenContext, receive } from "../serving/receive.js";
 import { type CreditWindow, createWindow } from "../serving/window.js";
@@ -44,6 +45,7 @@ const ENDED: Reply = { ok: true, value: undefined };
 export function createAnswerer<Context>(parts: Parts<Context>): Answerer {
   const { gateway, context, link, codec, admission } = parts;
   const calls = new Map<number, OpenCall>();
+  const isolate = createIsolation();
   let highestId = 0;
 
   const post = (id: number, name: string, reply: Reply): void =>
@@ -83,12 +85,12 @@ export function createAnswerer<Context>(parts: Parts<Context>): Answerer {
     link.count(1);
     const payload = (): unknown => body && codec.readValue(name, body);
     const run = (cancellation: Cancellation): Promise<Reply> =>
-      receive(gateway, { name, context, payload, cancellation });
+      isolate(() => receive(gateway, { name, context, payload, cancellation }));
     call.admitted = admission.admit({
       name,
       start: (cancellation) => link.room()?.then(() => run(cancellation)) ?? run(cancellation),
       respond: (reply) => answer(call, reply),
-      stream: (producer) => pipe(call, producer),
+      stream: (producer) => isolate(() => pipe(call, producer)),
     });
   };
 

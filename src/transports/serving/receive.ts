@@ -1,9 +1,11 @@
 import { CancellableOptions } from "../../gateway/cancellable.js";
 import type { DispatchOptions, Gateway } from "../../gateway/types.js";
+import { isThenable } from "../../support/promises.js";
 import type { ContextPatch } from "../../types/send-args.js";
 import type { Awaitable } from "../../types/support.js";
 import type { Reply } from "../../wire/reply.js";
 import type { Cancellation } from "./cancellation.js";
+import { inOwnScope } from "./isolation.js";
 
 /** What a server's `context` option gives. */
 export type GivenContext<Context> = Awaitable<ContextPatch<Context> | void>;
@@ -20,18 +22,27 @@ export interface Incoming<Context> {
   readonly cancellation?: Cancellation | undefined;
 }
 
-/** Takes a request through the gateway. It rejects with what `context` or `payload` threw. */
-export async function dispatchIncoming<Context>(
+/** It awaits only what is a promise, to stay in its scope for as long as it can. */
+async function run<Context>(
   gateway: Gateway<Context>,
   { name, context, payload, signal, waitForHandler, cancellation }: Incoming<Context>,
 ): Promise<Reply> {
-  // Continues on a promise of its own, where `AsyncLocalStorage.enterWith` reaches no other call.
-  await undefined;
-  const patch = (context && (await context())) as ContextPatch<Context> | undefined;
+  const given = context?.();
+  const patch = (isThenable(given) ? await given : given) as ContextPatch<Context> | undefined;
   const options = cancellation
     ? new CancellableOptions(patch, cancellation)
     : { context: patch, signal, waitForHandler };
-  return gateway.dispatch({ name, payload: await payload() }, options as DispatchOptions<Context>);
+  const read = payload();
+  const request = { name, payload: isThenable(read) ? await read : read };
+  return gateway.dispatch(request, options as DispatchOptions<Context>);
+}
+
+/** Takes a request through the gateway. It rejects with what `context` or `payload` threw. */
+export function dispatchIncoming<Context>(
+  gateway: Gateway<Context>,
+  incoming: Incoming<Context>,
+): Promise<Reply> {
+  return inOwnScope(() => run(gateway, incoming));
 }
 
 /** `dispatchIncoming`, with every failure as a reply. */

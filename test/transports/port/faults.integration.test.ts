@@ -18,3 +18,12 @@ it.each([
   });
   expect(JSON.parse(printed)).toEqual({ outcomes, left: 0 });
 });
+
+it.each(["context", "handler", "producer"])(
+  "no other call sees the first store of a process, entered in a %s",
+  async (place) => {
+    const printed = await run(process.execPath, ["test/transports/port/first-store.mjs", place]);
+    expect(JSON.parse(printed).others).toEqual(Array(4).fill("nobody"));
+    if (place === "producer") expect(JSON.parse(printed).first).toBe("ada");
+  },
+);

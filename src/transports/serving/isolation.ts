@@ -9,13 +9,22 @@ interface Runtime {
   };
 }
 
+const hooks = /* @__PURE__ */ (() =>
+  (globalThis as Runtime).process?.getBuiltinModule?.("node:async_hooks"))();
+
+/** Runs a job with the stores that are current now. One that it enters reaches nothing else. */
+export function inOwnScope<Value>(job: () => Promise<Value>): Promise<Value> {
+  return hooks
+    ? new hooks.AsyncResource("busmap").runInAsyncScope(job)
+    : Promise.resolve().then(job);
+}
+
 /**
  * Jobs start from the stores that are current now. A fresh promise would not do: before Node 24,
  * promises are not tracked until a process first enters a store, so that first store lands on the
  * loop that reads the socket, and from there on every later job.
  */
 export function createIsolation(): Isolate {
-  const hooks = (globalThis as Runtime).process?.getBuiltinModule?.("node:async_hooks");
   if (!hooks) return (job) => job();
   const origin = new hooks.AsyncResource("busmap");
   return (job) =>
