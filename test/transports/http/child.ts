@@ -1,12 +1,7 @@
 // A server and its client in one process, which must exit by itself after the fault that it is given.
-import { once } from "node:events";
-import { createServer } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
-import { getRequestListener } from "@hono/node-server";
 import { createBus } from "busmap";
-import { createGateway, remote, unchecked } from "busmap/gateway";
-import { createHttpHandler, httpTransport } from "busmap/http";
-import { createNodeHandler } from "busmap/node";
+import { serveAndCall } from "./serve-and-call.js";
 
 const [handler, fault] = process.argv.slice(2);
 const seen = [];
@@ -22,18 +17,8 @@ bus.handle("feed.watch", async function* (isIdle, { signal }) {
   }
 });
 
-const gateway = createGateway(bus, { expose: { "feed.watch": unchecked } });
 const shutdown = new AbortController();
-const options = { shutdown: shutdown.signal };
-const server = createServer(
-  handler === "createNodeHandler"
-    ? createNodeHandler(gateway, options)
-    : getRequestListener(createHttpHandler(gateway, options)),
-);
-await once(server.listen(0, "127.0.0.1"), "listening");
-
-const client = createBus();
-client.fallback("*", remote(httpTransport({ url: `http://127.0.0.1:${server.address().port}` })));
+const { server, client } = await serveAndCall(handler, bus, { shutdown: shutdown.signal });
 
 async function read(isIdle, afterItem) {
   try {

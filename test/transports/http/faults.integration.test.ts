@@ -14,6 +14,16 @@ describe.each(HANDLERS)("a process with %s exits by itself", (handler) => {
   });
 });
 
+describe.each(HANDLERS)("with %s, a process's first AsyncLocalStorage store", (handler) => {
+  it.each(["context", "middleware", "producer"])(
+    "entered in %s reaches no later call",
+    async (place) => {
+      const seen = await runTypeScript("test/transports/http/first-store.ts", [handler, place]);
+      expect(seen).toBe("ada nobody nobody nobody\n");
+    },
+  );
+});
+
 it("a reader gives up on a server that has gone silent", async () => {
   const url = await listen((_, response) =>
     response.writeHead(200, { "content-type": "text/event-stream" }).write(":\n\n"),
