@@ -118,8 +118,8 @@ export const trace = <S extends Pattern<Commands>>(pattern: S) =>
     console.log(call.name);
     return next();
   });
-// @ts-expect-error right for one name alone
 export const invent = <S extends Pattern<Commands>>(pattern: S) =>
+  // @ts-expect-error right for one name alone
   bus.use(pattern, async () => student);
 bus.use(async (call, next) => {
   const held: (() => void)[] = [];
@@ -179,4 +179,11 @@ export async function store<Row>(row: Row): Promise<Row> {
   rows.handle("row.put", (payload) => payload.row);
   rows.use("row.put", (_, next) => next());
   return rows.send("row.put", { row });
+}
+
+// A payload of a conditional type says nothing about the name.
+const sink = createBus<{ "log.write": { payload: unknown } }, { "log.written": unknown }>();
+export function write<Value>(value: Exclude<Value, null>) {
+  sink.emit("log.written", value);
+  return sink.send("log.write", value);
 }

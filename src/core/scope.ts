@@ -1,8 +1,7 @@
 import { check } from "../errors/raise.js";
 import { isName, patternsOf, splitName, widest } from "../support/names.js";
-import type { Bus } from "../types/bus.js";
 import type { OneOrMore } from "../types/names.js";
-import type { AddedBy, Passed, PatternWithin, Scope, StepOf } from "../types/scope.js";
+import type { AddedBy, Passed, PatternWithin, Scope, ScopeParent, StepOf } from "../types/scope.js";
 import type { CommandEntry } from "./choose.js";
 import { wrap } from "./pipeline.js";
 import { createRegistration, type Registration } from "./registration.js";
@@ -90,7 +89,7 @@ export function scope<
   Within = "*",
   Outer = Context,
 >(
-  parent: Bus<Commands, Events, Context> | Scope<Commands, Within, Events, Context, Outer>,
+  parent: ScopeParent<Commands, Events, Context, Within, Outer>,
   patterns: OneOrMore<Patterns, PatternWithin<NoInfer<Commands>, NoInfer<Within>> & string>,
   step: StepOf<NoInfer<Commands>, NoInfer<Patterns>, NoInfer<Events>, NoInfer<Context>, Returned>,
 ): Scope<Commands, Patterns, Events, Context & AddedBy<Returned>, Outer>;
@@ -103,7 +102,7 @@ export function scope<
   Within = "*",
   Outer = Context,
 >(
-  parent: Bus<Commands, Events, Context> | Scope<Commands, Within, Events, Context, Outer>,
+  parent: ScopeParent<Commands, Events, Context, Within, Outer>,
   step: StepOf<NoInfer<Commands>, NoInfer<Within>, NoInfer<Events>, NoInfer<Context>, Returned>,
 ): Scope<Commands, Within, Events, Context & AddedBy<Returned>, Outer>;
 export function scope(busOrScope: object, ...args: unknown[]): object {

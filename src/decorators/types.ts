@@ -1,6 +1,7 @@
 import type { PayloadOf } from "../types/commands.js";
 import type {
   CommandKey,
+  GuardedHandler,
   GuardOptions,
   HandleOptions,
   HandlerOf,
@@ -36,7 +37,7 @@ export interface CommandMarker<in out Commands, in out Events = None, in out Con
   <Name extends string, Narrowed extends PayloadOf<Commands, Name>>(
     name: OneOrMore<Name, CommandName<Commands>>,
     options: GuardOptions<Commands, Name, Events, Context, Narrowed>,
-  ): MethodDecorator<HandlerOf<Commands, Name, Events, Context, Narrowed>>;
+  ): MethodDecorator<GuardedHandler<Commands, Name, Events, Context, Narrowed>>;
   <Name extends string>(
     name: OneOrMore<Name, CommandName<Commands>>,
     options?: HandleOptions<Commands, Name, Events, Context>,

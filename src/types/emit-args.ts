@@ -14,15 +14,16 @@ type Accepted<Events, Name> =
       : FitAll<EventSlots<Events, Name>> | AdmitsAny
     : never;
 
-interface EveryEvent<Events> {
-  readonly values: EventOf<Events, EventName<Events>>;
+interface WholeEvent<in out Events, in out Name> {
+  readonly named: Accepted<Events, Name>;
+  readonly all: EventOf<Events, EventName<Events>>;
 }
 
 /** The payload parameter of `emit`; the counterpart of `PayloadArgument`. */
 export type EventArgument<Events, Name extends string> = {
   expanded:
     | Accepted<Events, NoInfer<Name>>
-    | Guide<Name, Accepted<Events, Name>, EveryEvent<Events>>
+    | Guide<NoInfer<Name>, WholeEvent<Events, Name>>
     | { type: { [One in Name]: EventsMatching<Events, One> }[Name] }[IfGeneric<Name>];
 }["expanded"];
 

@@ -9,8 +9,14 @@ export interface Slot<Name = unknown, Value = unknown> {
 
 type Taker<Value> = (value: Value) => void;
 
-/** The intersection of what the functions in `Takers` accept. `object` spares comparing them to it. */
-export type TakenByAll<Takers> = [Takers] extends [object | ((value: infer Value) => void)]
+/**
+ * The intersection of what the functions in `Takers` accept. The test is met by `object`, so that
+ * the compiler infers the intersection without reading it.
+ */
+export type TakenByAll<Takers> = [Takers, [Takers]] extends [
+  unknown,
+  object | [(value: infer Value) => void],
+]
   ? Value
   : never;
 

@@ -2,7 +2,7 @@
 // expected type from the parameter's constraint, and a constraint that spans every payload makes
 // checking quadratic. A generic mapped type is the exception: the compiler looks the key up in it,
 // and fills in the name afterwards.
-import type { IfGeneric } from "./deferral.js";
+import type { Key } from "./names.js";
 import type { None } from "./support.js";
 
 type Part<Value, Field> = Value extends object
@@ -15,23 +15,6 @@ type Part<Value, Field> = Value extends object
         : never
   : never;
 
-/** Every payload of the map, at one path. An interface, so that it is worked out only if read. */
-export interface Everything {
-  readonly values: unknown;
-}
-
-interface Within<in out Outer extends Everything, in out Field> {
-  readonly values: Part<Outer["values"], Field>;
-}
-
-/** What the compiler asks of an array, where it does not ask for an index. */
-interface Elements<in out Name, in out Value, in out All extends Everything> {
-  /** Types the elements that follow a spread. */
-  [Symbol.iterator](): Iterator<Step<Name, Part<Value, number>, Within<All, number>>>;
-  /** TypeScript before 5.9 infers what `.map` should return without the name. */
-  pop(): Part<All["values"], number>;
-}
-
 type Entry<Value> = Value extends readonly unknown[] | string
   ? never
   : number extends keyof Value
@@ -40,19 +23,45 @@ type Entry<Value> = Value extends readonly unknown[] | string
       ? Value[string & keyof Value]
       : never;
 
-/** Types the value of a computed key. It also answers for an index, which keeps a tuple exact. */
-interface Entries<in out Value> {
-  readonly [computed: string]: Entry<Value>;
+/** A place in a payload. An interface, so that nothing is worked out until it is read. */
+export interface Place {
+  /** What the named command has there. */
+  readonly named: unknown;
+  /** What any command has there. */
+  readonly all: unknown;
 }
 
-/** A mapped type over `never` is `never`, so this vanishes with `Generic`. */
-type Fields<in out Generic, in out Name, in out Value, in out All extends Everything> = {
-  [Field in keyof Generic]: Step<Name, Part<Value, Field>, Within<All, Field>>;
+interface Within<in out Outer extends Place, in out Field> {
+  readonly named: Part<Outer["named"], Field>;
+  readonly all: Part<Outer["all"], Field>;
+}
+
+/** `At["named"]`, left unread until `Name` is known. */
+type Named<Name, At> = Name & At extends { readonly named: infer Value } ? Value : never;
+
+type Step<Name, At extends Place> = Named<Name, At> | Guide<Name, At>;
+
+/** No keys, but generic for as long as `Name` is. */
+type Keyless<Name> = Name extends Key ? never : None;
+
+type Fields<in out Name, in out At extends Place> = {
+  [Field in keyof Keyless<Name>]: Step<Name, Within<At, Field>>;
 };
 
-type Step<Name, Value, All extends Everything> = Value | Guide<Name, Value, All>;
+/** What the compiler asks of an array, where it does not ask for an index. */
+interface Elements<in out Name, in out At extends Place> {
+  /** Types the elements that follow a spread. */
+  [Symbol.iterator](): Iterator<Step<Name, Within<At, number>>>;
+  /** TypeScript before 5.9 infers what `.map` should return without the name. */
+  pop(): Part<At["all"], number>;
+}
 
-/** Tells the expressions inside a `Value` what is expected of them. `never` for every real name. */
-export type Guide<Name, Value, All extends Everything> =
-  | Fields<{ type: None }[IfGeneric<Name>], Name, Value, All>
-  | { type: Elements<Name, Value, All> & Entries<Value> }[IfGeneric<Name>];
+/** Types the value of a computed key. It also answers for an index, which keeps a tuple exact. */
+interface Entries<in out Name, in out At extends Place> {
+  readonly [computed: string]: Entry<Named<Name, At>>;
+}
+
+/** Tells the expressions inside a payload what is expected of them. `never` for every real name. */
+export type Guide<Name, At extends Place> = Name extends Key
+  ? never
+  : Fields<Name, At> | (Elements<Name, At> & Entries<Name, At>);

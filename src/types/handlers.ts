@@ -26,13 +26,16 @@ type ResultFor<Commands, Name> = {
     | { type: { [One in Name & string]: ResultOf<Commands, One> }[Name & string] }[IfGeneric<Name>];
 }["expanded"];
 
-export type HandlerOf<
-  Commands,
-  Name,
-  Events,
-  Context,
-  Value = PayloadOf<Commands, Name>,
-> = Deferred<
+/** `Deferred`, written out: the compiler instantiates this many times for each handler. */
+export type HandlerOf<Commands, Name, Events, Context> = Name & {} extends unknown
+  ? (
+      payload: PayloadOf<Commands, Name>,
+      call: CallOf<Commands, Name, Events, Context>,
+    ) => Awaitable<ResultFor<Commands, Name>>
+  : never;
+
+/** A handler behind a type guard, which gives it `Value`. */
+export type GuardedHandler<Commands, Name, Events, Context, Value> = Deferred<
   Name,
   (
     payload: Value,
@@ -139,17 +142,8 @@ export interface HandlerOptions {
   readonly description?: string | undefined;
 }
 
-/**
- * The payload after a guard; all of it until one is inferred. Going through `infer` keeps a
- * handler's own annotation from narrowing it, as `NoInfer` would, but does not show in a hover.
- */
-export type Guarded<Narrowed, Whole> = [Narrowed] extends [never]
-  ? [Whole] extends [infer Same]
-    ? Same
-    : never
-  : [Narrowed] extends [infer Same]
-    ? Same
-    : never;
+/** The payload after a guard; all of it until one is inferred. */
+export type Guarded<Narrowed, Whole> = [Narrowed] extends [never] ? Whole : Narrowed;
 
 type Condition<Commands, Name, Events, Context> = (
   payload: PayloadOf<Commands, Name>,

@@ -3,6 +3,7 @@ import type {
   CommandKey,
   FallbackOf,
   Guarded,
+  GuardedHandler,
   GuardOptions,
   HandleOptions,
   HandlerOf,
@@ -11,6 +12,11 @@ import type {
 } from "./handlers.js";
 import type { Key, ModulesWithin, NamesMatching, NamesUnder, OneOf, OneOrMore } from "./names.js";
 import type { Remove } from "./support.js";
+
+/** Holds type arguments for inference, and asks nothing of them. */
+export interface TypeArguments<_Commands, _Events, _Context, _Scope, _Outer> {
+  readonly none?: never;
+}
 
 /**
  * The methods that register handlers, for the commands that match the patterns in `Scope`. A handler
@@ -23,10 +29,13 @@ export interface Registrar<
   Scope = "*",
   Outer = Context,
 > {
+  /** Never set. `scope` infers from it, since inferring from the methods reads every name. */
+  readonly "~types"?: TypeArguments<Commands, Events, Context, Scope, Outer>;
+
   /** Registers a handler for the payloads that a type guard accepts. */
   handle<Name extends string, Narrowed extends PayloadOf<Commands, Name> = never>(
     name: OneOrMore<Name, NamesMatching<Commands, Scope>>,
-    handler: HandlerOf<
+    handler: GuardedHandler<
       Commands,
       Name,
       Events,

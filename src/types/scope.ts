@@ -2,7 +2,7 @@ import type { CallOf } from "./call.js";
 import type { HandlerOf } from "./handlers.js";
 import type { Redirect } from "./middleware.js";
 import type { NamesMatching, Pattern } from "./names.js";
-import type { Registrar } from "./registrar.js";
+import type { Registrar, TypeArguments } from "./registrar.js";
 import type { AfterError, Awaitable, None, Signal } from "./support.js";
 
 declare const added: unique symbol;
@@ -34,6 +34,13 @@ type StepNext<Events, Context> = <
 >(
   ...args: Args
 ) => Promise<ResultFromNext<AddedIn<Args>>>;
+
+/** A bus or a scope. */
+export interface ScopeParent<Commands, Events, Context, Within, Outer> {
+  readonly "~types"?: TypeArguments<Commands, Events, Context, Within, Outer>;
+  readonly handle: unknown;
+  readonly fallback: unknown;
+}
 
 /** The patterns that a scope inside one over `Outer` may have. */
 export type PatternWithin<Commands, Outer> = "*" extends Outer

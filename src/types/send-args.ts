@@ -3,7 +3,7 @@ import type { PayloadOf, PayloadSlots, ValueOf } from "./commands.js";
 import type { IfGeneric, IfNamed, OnceKnown } from "./deferral.js";
 import type { FitAll, FitsAll } from "./fit-all.js";
 import type { Guide } from "./guide.js";
-import type { CommandName, IsIn, IsOne, OneOf } from "./names.js";
+import type { CommandName, IsIn, OneOf } from "./names.js";
 import type { AfterError, None, Signal } from "./support.js";
 
 /** The last argument of `send` and its relatives. */
@@ -19,18 +19,21 @@ export type ContextPatch<Context> = [keyof Context] extends [never] ? never : Pa
 
 type IsOptional<Commands, Name> = FitsAll<PayloadSlots<Commands, Name>, undefined>;
 
-type Accepted<Commands, Name> =
-  IsIn<Name, CommandName<Commands>> extends true
-    ? IsOne<Name> extends true
-      ? IfNamed<Name, PayloadOf<Commands, Name>>
-      : FitAll<PayloadSlots<Commands, Name>> | AdmitsAny
-    : never;
+/** Plain `string` is refused as a name. Its payload is not `any`, which would drown the guide. */
+type Accepted<Commands, Name, All = Name> = Name extends unknown
+  ? string extends Name
+    ? AdmitsAny
+    : IsIn<All, CommandName<Commands>> extends false
+      ? never
+      : IsIn<All, Name> extends true
+        ? PayloadOf<Commands, Name>
+        : FitAll<PayloadSlots<Commands, All>> | AdmitsAny
+  : never;
 
-interface EveryPayload<Commands> {
-  readonly values: PayloadOf<Commands, CommandName<Commands>>;
+interface WholePayload<in out Commands, in out Name> {
+  readonly named: Accepted<Commands, Name>;
+  readonly all: PayloadOf<Commands, CommandName<Commands>>;
 }
-
-type GuideTo<Commands, Name> = Guide<Name, Accepted<Commands, Name>, EveryPayload<Commands>>;
 
 /**
  * What `send` takes as a payload. Unlike `Payload`, it must fit every member of a union of names.
@@ -43,7 +46,9 @@ type GuideTo<Commands, Name> = Guide<Name, Accepted<Commands, Name>, EveryPayloa
  * ```
  */
 export type PayloadFor<Commands, Name> = {
-  expanded: OnceKnown<Name, Accepted<Commands, Name>> | GuideTo<Commands, Name>;
+  expanded:
+    | OnceKnown<Name, Accepted<Commands, Name>>
+    | Guide<NoInfer<Name>, WholePayload<Commands, Name>>;
 }["expanded"];
 
 /** What a generic helper may pass on. Read by `Name`, so that it must suit each member of a union. */
@@ -54,8 +59,8 @@ type Passed<Commands, Name extends string> = {
 /** The payload parameter. */
 export type PayloadArgument<Commands, Name extends string> = {
   expanded:
-    | Accepted<Commands, Name>
-    | GuideTo<Commands, Name>
+    | Accepted<Commands, NoInfer<Name>>
+    | Guide<NoInfer<Name>, WholePayload<Commands, Name>>
     | { type: Passed<Commands, Name> }[IfGeneric<Name>];
 }["expanded"];
 
