@@ -1,0 +1,32 @@
+// The compiler's check time for one app with zod schemas, written on a contract, on an oRPC contract
+// and on tRPC (see generate.ts). The first two have a server and a client; tRPC has only its
+// in-process caller, which favours it. Then the time that `toOpenApi` takes for each command, which
+// stays level as the contract grows if it is linear.
+import { program, type Row, runRounds } from "../harness.js";
+import { COMPILERS, checkMs } from "../types/compilers.js";
+import { writeApp } from "../types/generate.js";
+import { DIALECTS, generate } from "./generate.js";
+
+/** A larger app takes long enough to be steady, and too long to repeat. */
+const LARGEST_REPEATED = 1000;
+
+function measureChecks(size: number): Row[] {
+  const trials = Object.entries(DIALECTS).flatMap(([contestant, dialect]) => {
+    const folder = writeApp(`zod ${contestant} ${size}`, generate(dialect, size));
+    return Object.entries(COMPILERS).map(([version, compiler]) => ({
+      contestant,
+      measure: () => ({ [`tsc ${version}, ${size} with zod`]: checkMs(compiler, folder) }),
+    }));
+  });
+  return runRounds(trials, size > LARGEST_REPEATED ? 1 : 3, () => "ms");
+}
+
+export function measure(): Row[] {
+  const sizes = process.env.SIZES?.split(",").map(Number) ?? [500, 5000];
+  const timeDocument = program("contract/time-document.ts");
+  const documents = sizes.map((size) => ({
+    contestant: "toOpenApi",
+    measure: () => timeDocument(`${size}`),
+  }));
+  return [...sizes.flatMap(measureChecks), ...runRounds(documents, 3, () => "µs a command")];
+}
