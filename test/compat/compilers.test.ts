@@ -1,6 +1,7 @@
 import { describe, expect, it } from "vitest";
+import { findDifferences } from "../../type-tests/differential/compare.js";
 import { run } from "../processes.js";
-import { COMPILERS, TYPE_PROJECTS } from "./support.js";
+import { COMPILERS, compilerOf, TYPE_PROJECTS } from "./support.js";
 
 describe.each(COMPILERS)("TypeScript %s", (version, compiler) => {
   it.each(TYPE_PROJECTS)("passes %s", async (project) => {
@@ -8,3 +9,10 @@ describe.each(COMPILERS)("TypeScript %s", (version, compiler) => {
     expect(await run(process.execPath, [compiler, "-p", project])).toBe("");
   });
 });
+
+// The oldest and the newest; `npm test` has 5.9.
+it.each(["5.4", "7"])(
+  "TypeScript %s gives the bus the verdicts that it gives a plain function",
+  (version) => expect(findDifferences(compilerOf(version))).toEqual([]),
+  600_000,
+);
