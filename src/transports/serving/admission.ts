@@ -6,8 +6,6 @@ import { beforeDeadline } from "./closable.js";
 import { createPool } from "./pool.js";
 import type { Streams } from "./streams.js";
 
-export type { Applicant };
-
 export interface Capacity {
   /** How many calls run at once; 100 by default. */
   readonly concurrency?: number | undefined;
