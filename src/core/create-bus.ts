@@ -1,5 +1,5 @@
 import type { OnError } from "../errors/report.js";
-import type { Bus, CreateArgs } from "../types/bus.js";
+import type { Bus, CreateArgs, WithoutOptions } from "../types/bus.js";
 import type { None } from "../types/support.js";
 import type { CommandMap, EventMap } from "../types/valid-map.js";
 import { createEvents, type Events as EventTable } from "./events.js";
@@ -28,6 +28,17 @@ export interface UntypedBus
  * const greeting = await greeter.send("greet.hello", "Ada");
  * ```
  */
+export function createBus<
+  Commands extends CommandMap<Commands>,
+  Events extends EventMap<Events> = None,
+  Context extends object = None,
+>(this: WithoutOptions<Context>): Bus<Commands, Events, Context>;
+/** Makes a bus with a context, handlers or an `onError`. */
+export function createBus<
+  Commands extends CommandMap<Commands>,
+  Events extends EventMap<Events> = None,
+  Context extends object = None,
+>(...args: CreateArgs<Commands, Events, Context>): Bus<Commands, Events, Context>;
 export function createBus<
   Commands extends CommandMap<Commands>,
   Events extends EventMap<Events> = None,

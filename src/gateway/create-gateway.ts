@@ -6,6 +6,7 @@ import { isKey } from "../support/names.js";
 import { checkOptionalFunction } from "../support/options.js";
 import { isSchema, parse } from "../support/standard-schema.js";
 import type { Bus } from "../types/bus.js";
+import type { None } from "../types/support.js";
 import { type Reply, replyWith } from "../wire/reply.js";
 import { CancellableOptions } from "./cancellable.js";
 import { createDirectory } from "./directory.js";
@@ -41,9 +42,9 @@ function readRequest(request: unknown): { name: string; payload: unknown } | und
  * });
  * ```
  */
-export function createGateway<Commands, Events, Context>(
+export function createGateway<Commands, Events, Context, Exposed = None>(
   bus: Bus<Commands, Events, Context>,
-  options: GatewayOptions<NoInfer<Commands>>,
+  options: GatewayOptions<NoInfer<Commands>, Exposed>,
 ): Gateway<Context> {
   const { expose, aliases = {}, ignoreCase = false, onError } = options ?? {};
   const isTable = expose && typeof expose === "object" && !Array.isArray(expose);
