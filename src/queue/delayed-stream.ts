@@ -3,9 +3,9 @@
 // read that, so one who has no use for delays is never refused a subject that they lack.
 import { type PubAck, RetentionPolicy, type StreamConfig } from "@nats-io/jetstream";
 import { millis } from "@nats-io/nats-core";
-import type { Message } from "../transports/nats/messages.js";
 import { shared } from "./jetstream.js";
 import { createShelf, type Source } from "./shelf.js";
+import type { Stamped } from "./stored-command.js";
 import type { Streams } from "./streams.js";
 
 const NOTE = "[busmap: delayed commands]";
@@ -22,13 +22,14 @@ const RECHECK_MS = 60_000;
 export interface DelayedStream {
   readonly stream: string;
   readonly lanes: readonly Source[];
-  store(name: string, message: Message, due: number): Promise<PubAck>;
+  store(name: string, message: Stamped, due: number): Promise<PubAck>;
 }
 
 export const hasDelays = (work: StreamConfig): boolean => Boolean(work.description?.includes(NOTE));
 
-export function createDelayedStream({ manager, settings, work }: Streams): DelayedStream {
-  const shelf = createShelf(manager, settings, "delayed", async () => {
+export function createDelayedStream(streams: Streams): DelayedStream {
+  const { manager, settings, work } = streams;
+  const shelf = createShelf(streams, "delayed", async () => {
     // Like the work stream as it is, whatever this process's options say.
     const { duplicate_window, num_replicas, placement } = await work.open();
     const retention = RetentionPolicy.Workqueue;

@@ -10,9 +10,9 @@ const NO_LEADER = 10008;
 
 export const codeOf = (error: unknown): unknown => (error as { code?: unknown }).code;
 
-/** The client says "jetstream is not enabled" whenever nothing listens on a subject. */
+/** Whether nothing listens on the subject, which the client may call "jetstream is not enabled". */
 export const isUnanswered = (error: unknown): boolean =>
-  (error as Error).name === "JetStreamNotEnabled";
+  ["NoResponders", "JetStreamNotEnabled"].includes((error as Error).name);
 
 /** Whether a reconnect or an election would cure it. */
 export const isPassing = (error: unknown): boolean =>

@@ -7,9 +7,8 @@ import {
   StorageType,
   type StreamConfig,
 } from "@nats-io/jetstream";
-import { nanos } from "@nats-io/nats-core";
+import { type NatsConnection, nanos } from "@nats-io/nats-core";
 import { check } from "../errors/raise.js";
-import { type Message, publishOptions } from "../transports/nats/messages.js";
 import {
   CONSUMER_NOT_FOUND,
   findOrCreate,
@@ -17,7 +16,16 @@ import {
   STREAM_NOT_FOUND,
   shared,
 } from "./jetstream.js";
+import { publish } from "./publish.js";
 import type { Settings } from "./settings.js";
+import type { Stamped } from "./stored-command.js";
+
+/** The way to a queue's JetStream. */
+export interface Access {
+  readonly settings: Settings;
+  readonly connection: NatsConnection;
+  readonly manager: JetStreamManager;
+}
 
 /** One stream of a queue. What it opens is created if it is missing, and never changed. */
 export interface Shelf {
@@ -27,7 +35,7 @@ export interface Shelf {
   open(): Promise<StreamConfig>;
   openConsumer(name: string, ackWait: number, filter?: string): Promise<ConsumerConfig>;
   /** Publishes under the prefix, into a new stream if the old one was deleted. */
-  store(subject: string, message: Message): Promise<PubAck>;
+  store(subject: string, message: Stamped): Promise<PubAck>;
 }
 
 /** A durable consumer, from which workers pull. */
@@ -41,16 +49,15 @@ export interface Source {
 }
 
 export function createShelf(
-  manager: JetStreamManager,
-  { name, prefix, duplicateWindow, replicas }: Settings,
+  { connection, manager, settings }: Access,
   kind: "work" | "dead" | "delayed",
   ownConfig: () => Promise<Partial<StreamConfig>>,
 ): Shelf {
+  const { name, prefix, duplicateWindow, replicas } = settings;
   // These names are part of what users have stored: they must never change.
   const stream = `${prefix.replace(/[^\w-]/g, "_")}_${name}_${kind}`;
   const subjectPrefix = `${prefix}.queue.${name}.${kind}.`;
   const subjects = `${subjectPrefix}>`;
-  const client = manager.jetstream();
 
   const open = shared(async () => {
     const { config } = await findOrCreate(
@@ -94,10 +101,9 @@ export function createShelf(
   };
 
   const store: Shelf["store"] = (subject, message) => {
-    const publish = (): Promise<PubAck> =>
-      client.publish(subjectPrefix + subject, message.data, publishOptions(message));
-    return publish().catch((error) =>
-      isUnanswered(error) ? open().then(publish) : Promise.reject(error),
+    const send = (): Promise<PubAck> => publish(connection, subjectPrefix + subject, message);
+    return send().catch((error) =>
+      isUnanswered(error) ? open().then(send) : Promise.reject(error),
     );
   };
 

@@ -29,6 +29,11 @@ export const MAX_STORED_EXPANSION = 64 * 1024 * 1024;
 /** JetStream refuses a message with more. */
 export const MAX_HEADER_BYTES = 65_535;
 
+/** A message with busmap's headers on it. */
+export interface Stamped extends Message {
+  readonly headers: MsgHdrs;
+}
+
 interface Command {
   readonly name: string;
   readonly encoded: Encoded;
@@ -41,7 +46,7 @@ interface Command {
 export function storedCommand(
   { name, encoded, id, due, headers }: Command,
   limit: number,
-): Message {
+): Stamped {
   // Format 1 wherever a worker that knows no other would do the right thing.
   const format = encoded.custom ? "2" : "1";
   const own = {
@@ -52,9 +57,9 @@ export function storedCommand(
     ...(due !== undefined && { [FORMAT]: "2", [DUE]: `${due}`, [DUE_FORMAT]: format }),
   };
   const all = toHeaders(name, own, headers);
-  const message = toMessage(name, "payload", encoded.text, all, limit - ROOM_FOR_DEAD_LETTER);
-  if (sizeOf(message) - message.data.length <= MAX_HEADER_BYTES - ROOM_FOR_DEAD_LETTER)
-    return message;
+  const { data } = toMessage(name, "payload", encoded.text, all, limit - ROOM_FOR_DEAD_LETTER);
+  const message = { data, headers: all };
+  if (sizeOf(message) - data.length <= MAX_HEADER_BYTES - ROOM_FOR_DEAD_LETTER) return message;
   const problem = "has an id and headers of over 65,000 bytes. Put the data in the payload";
   throw errorAbout("TOO_LARGE", name, problem);
 }
@@ -97,10 +102,7 @@ export function usersHeadersOf({ headers }: Message): Record<string, string> {
 export const dueOf = (message: Message): number => Number(header(message, DUE)) || 0;
 
 /** The same command under a new message id, without what a stream, a wait or a failure added. */
-export function restamped(
-  message: Message,
-  messageId: string,
-): Message & { readonly headers: MsgHdrs } {
+export function restamped(message: Message, messageId: string): Stamped {
   const headers = createHeaders();
   // First, because the server looks no further than the first mention of a header's name.
   headers.set(MESSAGE_ID, messageId);

@@ -13,6 +13,7 @@ import {
   MAX_HEADER_BYTES,
   MAX_STORED_EXPANSION,
   restamped,
+  type Stamped,
   usersHeadersOf,
 } from "./stored-command.js";
 
@@ -39,8 +40,8 @@ export function storedLetter(
   { attempts, error, thrown }: Failure,
   limit: number,
   types: TypeTable | undefined,
-): Message {
-  const letterWith = (kept: ReplyError, causeLength: number): Message => {
+): Stamped {
+  const letterWith = (kept: ReplyError, causeLength: number): Stamped => {
     const letter = restamped(command, messageId);
     const whole = encodePayload("", kept, types);
     const { code, message } = kept;

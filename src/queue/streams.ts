@@ -1,13 +1,10 @@
-import { type JetStreamManager, jetstreamManager, RetentionPolicy } from "@nats-io/jetstream";
+import { jetstreamManager, RetentionPolicy } from "@nats-io/jetstream";
 import type { NatsConnection } from "@nats-io/nats-core";
 import type { Settings } from "./settings.js";
-import { createShelf, type Shelf, type Source } from "./shelf.js";
+import { type Access, createShelf, type Shelf, type Source } from "./shelf.js";
 
 /** An open queue: its settings, and the two streams that every queue has. */
-export interface Streams {
-  readonly settings: Settings;
-  readonly connection: NatsConnection;
-  readonly manager: JetStreamManager;
+export interface Streams extends Access {
   readonly work: Shelf;
   readonly dead: Shelf;
   /** The one consumer of `work`. Opening it opens both streams. */
@@ -20,7 +17,7 @@ export async function openStreams(
 ): Promise<Streams> {
   const manager = await jetstreamManager(connection, { apiPrefix: settings.apiPrefix });
   const shelf = (kind: "work" | "dead", retention: RetentionPolicy): Shelf =>
-    createShelf(manager, settings, kind, async () => ({ retention }));
+    createShelf({ settings, connection, manager }, kind, async () => ({ retention }));
   const work = shelf("work", RetentionPolicy.Workqueue);
   const dead = shelf("dead", RetentionPolicy.Limits);
   const workers: Source = {
