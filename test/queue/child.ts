@@ -6,22 +6,38 @@ import { createBus } from "busmap";
 import { createGateway, unchecked } from "busmap/gateway";
 import { createQueue } from "busmap/nats";
 
-const { url, journal, queue, hang } = JSON.parse(process.env.SETTINGS);
+const { servers, journal, queue, takes = 2, diesOnMove } = JSON.parse(process.env.SETTINGS);
+const log = (word, n) => appendFileSync(journal, `${word} ${n}\n`);
+const die = () => process.kill(process.pid, "SIGKILL");
 
 const bus = createBus();
-bus.handle("job.run", async (n) => {
-  if (journal) appendFileSync(journal, `start ${n}\n`);
-  await sleep(hang ? 600_000 : 2);
-  if (journal) appendFileSync(journal, `done ${n}\n`);
-  return process.pid;
+bus.handle("job.run", async ({ n, due = 0, fails, kills }) => {
+  log(Date.now() < due ? "early" : "start", n);
+  if (fails) throw new Error("broken");
+  await sleep(kills ? 100 : takes);
+  if (kills) die();
+  log("done", n);
 });
 
 const gateway = createGateway(bus, { expose: { "job.run": unchecked }, onError() {} });
-const connection = await connect({ servers: url, maxReconnectAttempts: -1, reconnectTimeWait: 50 });
-const running = await (await createQueue(connection, queue)).work(gateway, { concurrency: 20 });
+const connection = await connect({ servers, maxReconnectAttempts: -1, reconnectTimeWait: 50 });
+
+if (diesOnMove) {
+  const publish = connection.publish.bind(connection);
+  const fatal = {
+    "before the copy": /\.work\.job\.run$/,
+    "after the copy": /^\$JS\.ACK\.\w+_delayed/,
+  }[diesOnMove];
+  connection.publish = (subject, data, options) =>
+    fatal.test(subject) && typeof data !== "string" ? die() : publish(subject, data, options);
+}
+
+const jobs = await createQueue(connection, queue);
+console.log("ready");
+const onDeadLetter = ({ payload }) => log("dead", payload.n);
+const worker = await jobs.work(gateway, { concurrency: 20, onDeadLetter });
 
 process.once("SIGTERM", async () => {
-  await running.close();
+  await worker.close();
   await connection.close();
 });
-console.log("ready");

@@ -7,6 +7,7 @@ import { readable } from "../stored-command.js";
 export interface Delivery {
   readonly name: string;
   readonly message: Message;
+  readonly sequence: number;
   /** The same at each delivery of one command. With its time, since a new stream counts from 1. */
   readonly key: string;
   /** How often the server has delivered it, this time included. */
@@ -23,6 +24,7 @@ export function toDelivery({ subjectPrefix }: Source, message: Msg): Delivery {
   return {
     name: message.subject.slice(subjectPrefix.length),
     message: readable(message),
+    sequence: Number(tokens[first + 1]),
     key: `${tokens[first + 1]} ${tokens[first + 3]}`,
     count: Number(tokens[first]),
     replyTo,
@@ -34,6 +36,5 @@ export const storedAt = ({ key }: Delivery): number => Number(key.slice(key.inde
 
 /** The id of its dead letter. It is the same in every release, so that two workers store one. */
 export function letterIdOf(delivery: Delivery): string {
-  const [sequence] = delivery.key.split(" ");
-  return `dead ${sequence} ${new Date(storedAt(delivery)).toISOString()}`;
+  return `dead ${delivery.sequence} ${new Date(storedAt(delivery)).toISOString()}`;
 }

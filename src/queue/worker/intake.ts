@@ -2,23 +2,28 @@ import { type Msg, millis } from "@nats-io/nats-core";
 import { watchConnection } from "../../transports/nats/status.js";
 import { beforeDeadline } from "../../transports/serving/closable.js";
 import type { Source } from "../shelf.js";
+import { createChanges } from "./changes.js";
 import { type Delivery, toDelivery } from "./delivery.js";
-import { createHand } from "./hand.js";
 import { type Shift, waitUpTo } from "./shift.js";
 import { openSupply } from "./supply.js";
 import { createVerdicts, type Verdict } from "./verdicts.js";
 
 /** What commands that were cut off get to go back to the queue, and the server to confirm it. */
-const HAND_BACK_MS = 500;
+const HAND_BACK_MS = 350;
 
 /** The least that `alone` waits for other commands. Longer ones must not stop a worker for good. */
 const PATIENCE_MS = 5000;
 
-/** Runs `task` for one delivery while the others wait or have ended, and no new one is taken. */
-export type Alone = <Value>(task: () => Promise<Value>) => Promise<Value>;
+/** What the handling of one delivery can ask for. */
+export interface Intake {
+  /** Runs `task` while the other deliveries wait or have ended, and no new one is taken. */
+  alone<Value>(task: () => Promise<Value>): Promise<Value>;
+  /** In a closing worker, resolves when a command that it returns cannot come straight back. */
+  runDry(): Promise<void>;
+}
 
 /** Must settle soon after the shift is cut off. After a throw, `ackWait` brings the command back. */
-export type Handle = (delivery: Delivery, alone: Alone) => Promise<Verdict>;
+export type Handle = (delivery: Delivery, intake: Intake) => Promise<Verdict>;
 
 /** Gives a consumer's commands to `handle`, `capacity` at a time. It resolves once that has begun. */
 export async function startIntake(
@@ -29,21 +34,24 @@ export async function startIntake(
 ): Promise<void> {
   const { connection, settings } = shift.streams;
   const verdicts = createVerdicts(connection);
-  const hand = createHand();
-  const { held } = hand;
+  const held = new Map<string, Delivery>();
+  const changes = createChanges();
   let wantingAlone = 0;
   let turn: Promise<unknown> = Promise.resolve();
 
   const settle = async (delivery: Delivery): Promise<void> => {
     held.set(delivery.key, delivery);
     try {
-      const verdict = await handle(delivery, alone);
+      const verdict = await handle(delivery, intake);
+      // First, so that the pull goes out in the same write as the verdict.
+      supply.topUp();
       if (held.has(delivery.key)) verdicts.send(delivery, verdict);
     } catch (error) {
       shift.report(`settle ${JSON.stringify(delivery.name)}`, error);
+      supply.topUp();
     }
-    hand.release(delivery);
-    supply.topUp();
+    held.delete(delivery.key);
+    changes.notify();
   };
 
   const deliver = (message: Msg): void => {
@@ -51,7 +59,7 @@ export async function startIntake(
     // After an outage, the server delivers again what is still running here, or has just ended.
     const running = held.get(delivery.key);
     if (running) running.replyTo = delivery.replyTo;
-    else if (delivery.count > 1 && verdicts.isDone(delivery)) verdicts.send(delivery, "done");
+    else if (verdicts.isDone(delivery)) verdicts.send(delivery, "done");
     else settle(delivery);
   };
 
@@ -59,12 +67,12 @@ export async function startIntake(
   const supply = await openSupply(shift, source, { room, deliver });
   const ackWait = millis(supply.config().ack_wait ?? 0) || settings.ackWait;
 
-  const alone: Alone = (task) => {
+  const alone: Intake["alone"] = (task) => {
     wantingAlone++;
-    hand.recheck();
+    changes.notify();
     const outcome = turn.then(async () => {
-      await supply.cancel(shift.cutOff);
-      const idle = hand.until(() => held.size <= wantingAlone);
+      await supply.runDry();
+      const idle = changes.until(() => held.size <= wantingAlone);
       await waitUpTo(Math.max(ackWait, PATIENCE_MS), shift.cutOff, idle);
       return task();
     });
@@ -72,6 +80,8 @@ export async function startIntake(
     turn = outcome.then(leave, leave);
     return outcome;
   };
+
+  const intake = { alone, runDry: supply.runDry };
 
   const keepAlive = (): void => held.forEach(verdicts.keepAlive);
   const timer = setInterval(keepAlive, ackWait / 3);
@@ -92,8 +102,8 @@ export async function startIntake(
 
   shift.onClose(async () => {
     const { cutOff } = shift;
-    await supply.cancel(cutOff);
-    const idle = hand.until(() => !held.size);
+    await supply.runDry();
+    const idle = changes.until(() => !held.size);
     if (await beforeDeadline(cutOff, idle)) await verdicts.confirm(cutOff);
     if (cutOff.aborted) {
       await beforeDeadline(AbortSignal.timeout(HAND_BACK_MS), idle);

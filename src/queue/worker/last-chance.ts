@@ -14,7 +14,6 @@ import type { Handle } from "./intake.js";
 import type { Letters } from "./letters.js";
 import type { Run } from "./runner.js";
 import { persist, type Shift } from "./shift.js";
-import type { Verdict } from "./verdicts.js";
 
 const NEVER_FINISHED: ReplyError = {
   code: "HANDLER_FAILED",
@@ -47,11 +46,11 @@ export function createLastChance(shift: Shift, run: Run, letters: Letters): Hand
     }
   };
 
-  const tryAlone = async (delivery: Delivery): Promise<Verdict> => {
+  const tryAlone: Handle = async (delivery, intake) => {
     if (shift.cutOff.aborted) return 0;
     const { sequence } = await letters.store(delivery, neverFinished, ` alone ${delivery.count}`);
     const reply = await run(delivery);
-    const verdict = reply ? "done" : await handBack(shift, delivery);
+    const verdict = reply ? "done" : await handBack(shift, delivery, intake);
     const failure = reply?.ok === false && { attempts, error: reply.error, thrown: causeOf(reply) };
     const letter = failure && (await letters.store(delivery, failure));
     await persist(shift, () => deleteLetter(streams, sequence));
@@ -59,9 +58,9 @@ export function createLastChance(shift: Shift, run: Run, letters: Letters): Hand
     return verdict;
   };
 
-  return async (delivery, alone) => {
+  return async (delivery, intake) => {
     const letter = await finalLetter(delivery);
-    if (!letter) return alone(() => tryAlone(delivery));
+    if (!letter) return intake.alone(() => tryAlone(delivery, intake));
     await letters.announce(letter);
     return "done";
   };

@@ -8,7 +8,8 @@ import { newInbox } from "../../transports/nats/inbox.js";
 import type { Source } from "../shelf.js";
 import type { Streams } from "../streams.js";
 
-const PULL_MS = 1000;
+/** Also the longest that an idle worker takes to close. */
+const PULL_MS = 500;
 /** How long one subscription takes new pulls. */
 const ROUND_MS = 250;
 /** How long after its last pull has expired a subscription is given up. */
@@ -36,8 +37,10 @@ export interface Pulls {
   readonly subject: string;
   /** Asks for more, so that up to `room` commands are on their way. */
   fill(room: number, limits: ConsumerConfig): void;
-  /** Withdraws every pull. What the server had already sent is delivered before this resolves. */
-  cancel(deadline?: AbortSignal): Promise<void>;
+  /** How many commands may still come. */
+  asked(): number;
+  /** Unsubscribes. What the server had already sent is delivered before this resolves. */
+  withdraw(deadline?: AbortSignal): Promise<void>;
 }
 
 export function createPulls(
@@ -91,11 +94,17 @@ export function createPulls(
     return round;
   };
 
+  const countAsked = (): number => {
+    let asked = 0;
+    for (const round of rounds) asked += round.asked;
+    return asked;
+  };
+
   return {
     subject,
+    asked: countAsked,
     fill(room, { max_batch, max_expires }) {
-      let asked = 0;
-      for (const round of rounds) asked += round.asked;
+      const asked = countAsked();
       const batch = Math.min(room - asked, max_batch || Infinity);
       // Each pull at least doubles the count, so few wait at the server, which takes only 512.
       if (batch < Math.max(asked, 1)) return;
@@ -105,7 +114,7 @@ export function createPulls(
       connection.publish(subject, JSON.stringify({ batch, expires }), { reply });
       current.asked += batch;
     },
-    async cancel(deadline) {
+    async withdraw(deadline) {
       await Promise.all([...rounds].map((round) => end(round, deadline)));
     },
   };

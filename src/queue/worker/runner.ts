@@ -3,7 +3,8 @@ import type { Gateway } from "../../gateway/types.js";
 import { onAbort } from "../../support/abort.js";
 import { isStream } from "../../support/streams.js";
 import { toIncoming } from "../../transports/nats/incoming.js";
-import { Cancellation } from "../../transports/serving/cancellation.js";
+import type { Cancellation } from "../../transports/serving/cancellation.js";
+import { createIsolation } from "../../transports/serving/isolation.js";
 import { readToEnd } from "../../transports/serving/read-to-end.js";
 import { receive } from "../../transports/serving/receive.js";
 import type { Reply } from "../../wire/reply.js";
@@ -11,9 +12,23 @@ import { checkFormat, idOf, MAX_STORED_EXPANSION } from "../stored-command.js";
 import type { WorkOptions } from "../types.js";
 import type { Delivery } from "./delivery.js";
 import type { Shift } from "./shift.js";
+import { createStragglers, WatchedCancellation } from "./stragglers.js";
 
 /** Makes one attempt at a command. It gives no reply if the worker's closing cuts it off. */
 export type Run = (delivery: Delivery) => Promise<Reply | undefined>;
+
+/** Reads a stream from within its call, so that the producer sees that call's async stores. */
+function readingStreams<Context>(gateway: Gateway<Context>): Gateway<Context> {
+  return {
+    routes: () => gateway.routes(),
+    refuse: (error, name) => gateway.refuse(error, name),
+    async dispatch(request, options) {
+      const reply = await gateway.dispatch(request, options);
+      if (reply.ok && isStream(reply.value)) await readToEnd(reply.value, options?.signal);
+      return reply;
+    },
+  };
+}
 
 export function createRunner<Context>(
   { streams, cutOff }: Shift,
@@ -21,7 +36,10 @@ export function createRunner<Context>(
   context: WorkOptions<Context>["context"],
 ): Run {
   const { attempts, types } = streams.settings;
+  const door = readingStreams(gateway);
   const receiver = { gateway, context, types, maxBytes: () => MAX_STORED_EXPANSION };
+  const stragglers = createStragglers(cutOff);
+  const isolate = createIsolation();
   const cutters = new Set<() => void>();
   onAbort(cutOff, () => {
     for (const cut of cutters) cut();
@@ -33,30 +51,27 @@ export function createRunner<Context>(
     } catch (error) {
       return Promise.resolve(gateway.refuse(error, name));
     }
-    // A stream is read from within the call, so that its producer sees the call's async stores.
-    const dispatch: Gateway<Context>["dispatch"] = async (request, options) => {
-      const reply = await gateway.dispatch(request, options);
-      if (reply.ok && isStream(reply.value)) await readToEnd(reply.value, cancellation.signal);
-      return reply;
-    };
     const details = { id: context && idOf(message), attempt: Math.min(count, attempts), attempts };
-    const incoming = toIncoming(receiver, name, message, undefined, details);
-    return receive({ ...gateway, dispatch }, { ...incoming, cancellation });
+    return receive(door, toIncoming(receiver, name, message, cancellation, details));
   };
 
-  return (delivery) =>
+  const run: Run = (delivery) =>
     new Promise((resolve) => {
       if (cutOff.aborted) return resolve(undefined);
-      const cancellation = new Cancellation();
+      const cancellation = new WatchedCancellation();
       const cut = (): void => {
         resolve(undefined);
         const problem = "was cut off by its worker closing, and goes back to the queue";
         cancellation.abort(errorAbout("ABORTED", delivery.name, problem));
       };
       cutters.add(cut);
-      call(delivery, cancellation).then((reply) => {
+      isolate(() => call(delivery, cancellation)).then((reply) => {
         cutters.delete(cut);
-        resolve(reply);
+        const { detached } = cancellation;
+        resolve(detached && !reply.ok ? stragglers.add(delivery, reply, detached) : reply);
       });
     });
+
+  return (delivery) =>
+    stragglers.waitFor(delivery)?.then((reply) => reply ?? run(delivery)) ?? run(delivery);
 }

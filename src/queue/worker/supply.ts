@@ -1,10 +1,14 @@
 import type { ConsumerConfig } from "@nats-io/jetstream";
 import type { Msg } from "@nats-io/nats-core";
+import { whileConnected } from "../../transports/nats/closing.js";
 import { isConnected, watchConnection } from "../../transports/nats/status.js";
 import { isPassing, shared } from "../jetstream.js";
 import type { Source } from "../shelf.js";
+import { createChanges } from "./changes.js";
 import { createPulls } from "./pulls.js";
 import { isOver, type Shift } from "./shift.js";
+
+const WITHDRAW_MS = 250;
 
 interface Demand {
   /** How many more commands could start now. */
@@ -18,20 +22,22 @@ export interface Supply {
   config(): ConsumerConfig;
   /** To be called when there is more room. */
   topUp(): void;
-  /** Withdraws what was asked for, which stays so only while there is no room or the worker closes. */
-  cancel(deadline?: AbortSignal): Promise<void>;
+  /** Resolves when no command is on its way. Only while there is no room, or the worker closes. */
+  runDry(): Promise<void>;
   stopWatching(): void;
 }
 
 export async function openSupply(shift: Shift, source: Source, demand: Demand): Promise<Supply> {
-  const { connection } = shift.streams;
+  const { connection, manager } = shift.streams;
   const action = `pull commands from the consumer ${source.consumer}`;
   const isActive = (): boolean => !isOver(shift) && isConnected(connection);
   let config = await source.open();
   let isDue = false;
+  const changes = createChanges();
 
   const fill = (): void => {
     isDue = false;
+    changes.notify();
     if (isActive()) pulls.fill(demand.room(), config);
   };
 
@@ -63,14 +69,28 @@ export async function openSupply(shift: Shift, source: Source, demand: Demand): 
   });
 
   const stopWatching = watchConnection(connection, {
-    // The server may keep those pulls, and would answer them once the client subscribed again.
-    disconnect: () => void pulls.cancel(),
-    close: () => void pulls.cancel(),
+    close: () => void pulls.withdraw(),
     reconnect: topUp,
     forbidden(violation) {
       if (violation.subject === pulls.subject) shift.report(action, violation);
     },
   });
 
-  return { config: () => config, topUp, cancel: pulls.cancel, stopWatching };
+  // Pulls are left to expire. A server with leaf nodes or gateways goes on answering one that was
+  // withdrawn, and each answer uses up an attempt.
+  const runDry = shared(async () => {
+    const answered = changes.until(() => !pulls.asked());
+    const isDry = await whileConnected(connection, answered, shift.cutOff);
+    const deadline = AbortSignal.timeout(WITHDRAW_MS);
+    await pulls.withdraw(deadline);
+    if (isDry || !isConnected(connection)) return;
+    // Server 2.9 loses a redelivery to a withdrawn pull, unless a look at the consumer clears that.
+    await whileConnected(
+      connection,
+      manager.consumers.info(source.stream, source.consumer),
+      deadline,
+    );
+  });
+
+  return { config: () => config, topUp, runDry, stopWatching };
 }

@@ -6,8 +6,8 @@ import type { Delivery } from "./delivery.js";
 export type Verdict = "done" | number;
 
 const CONFIRM_MS = 100;
-/** At least so many finished commands are remembered, and at most twice as many. */
-const REMEMBERED = 5000;
+/** A finished command is remembered until one that is a multiple of this further on takes its slot. */
+const REMEMBERED = 8192;
 
 const DONE = /* @__PURE__ */ new TextEncoder().encode("+ACK");
 const STILL_WORKING = "+WPI";
@@ -28,8 +28,7 @@ export function createVerdicts(connection: NatsConnection): Verdicts {
   let unconfirmed: string[] = [];
   const inDoubt = new Set<string[]>();
   let timer: ReturnType<typeof setTimeout> | undefined;
-  let recent = new Set<string>();
-  let earlier = new Set<string>();
+  const finished = new Array<string>(REMEMBERED);
 
   const tell = (subject: string, words: string | Uint8Array): void => {
     try {
@@ -55,14 +54,14 @@ export function createVerdicts(connection: NatsConnection): Verdicts {
   };
 
   return {
-    send({ key, replyTo }, verdict) {
+    send({ sequence, key, replyTo }, verdict) {
       if (verdict !== "done")
         return tell(replyTo, verdict ? `-NAK {"delay":${nanos(Math.ceil(verdict))}}` : "-NAK");
       acknowledge(replyTo);
-      if (recent.add(key).size >= REMEMBERED) [earlier, recent] = [recent, new Set()];
+      finished[sequence % REMEMBERED] = key;
     },
     keepAlive: ({ replyTo }) => tell(replyTo, STILL_WORKING),
-    isDone: ({ key }) => recent.has(key) || earlier.has(key),
+    isDone: ({ sequence, key }) => finished[sequence % REMEMBERED] === key,
     resend() {
       for (const subject of [...inDoubt, unconfirmed].flat()) tell(subject, DONE);
       confirm();

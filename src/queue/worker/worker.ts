@@ -10,7 +10,7 @@ import { onJetStream } from "../jetstream.js";
 import type { Streams } from "../streams.js";
 import type { WorkOptions } from "../types.js";
 import { storedAt } from "./delivery.js";
-import { handBack } from "./hand-back.js";
+import { handBack, turnAway } from "./hand-back.js";
 import { type Handle, startIntake } from "./intake.js";
 import { createLastChance } from "./last-chance.js";
 import { createLetters } from "./letters.js";
@@ -49,13 +49,15 @@ export async function startWorker<Context>(
     closedAt = Date.now();
   });
 
-  const handle: Handle = async (delivery, alone) => {
-    // One from another connection can overtake the withdrawal of this worker's pulls.
-    if (shift.closing.aborted && storedAt(delivery) >= closedAt) return handBack(shift, delivery);
+  const handle: Handle = async (delivery, intake) => {
+    if (shift.closing.aborted && storedAt(delivery) >= closedAt) {
+      const verdict = await turnAway(shift, delivery, intake);
+      if (verdict !== undefined) return verdict;
+    }
     const attempt = delivery.count;
-    if (attempt > attempts) return lastChance(delivery, alone);
+    if (attempt > attempts) return lastChance(delivery, intake);
     const reply = await run(delivery);
-    if (!reply) return handBack(shift, delivery);
+    if (!reply) return handBack(shift, delivery, intake);
     if (reply.ok) return "done";
     const { error } = reply;
     if (attempt < attempts && WORTH_RETRYING.includes(error.code))

@@ -1,0 +1,65 @@
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { jetstreamManager } from "@nats-io/jetstream";
+import { headers } from "@nats-io/nats-core";
+import { createQueue } from "busmap/nats";
+import { expect, onTestFinished, vi } from "vitest";
+import { startTypeScript } from "../processes.js";
+import { natsForTest } from "../transports/nats/support.js";
+
+export const EMPTY = { waiting: 0, active: 0, delayed: 0, dead: 0 };
+export const WORK = "busmap_jobs_work";
+
+export const patiently = (check) => vi.waitFor(check, { timeout: 60_000, interval: 50 });
+export const payloadsOf = (handler) => handler.mock.calls.map(([payload]) => payload);
+export const reportsTo = (gateway) => gateway.onError.mock.calls.map(([error]) => error.message);
+
+/** Waits until the queue's counts are these, and the others 0. */
+export const counted = (queue, counts) =>
+  patiently(async () => expect(await queue.counts()).toEqual({ ...EMPTY, ...counts }));
+
+/** A server for one test, and a way to open the queue "jobs" on it. */
+export async function serverForTest(config, login) {
+  const nats = await natsForTest(config);
+  const connection = await nats.open(login);
+  const manager = await jetstreamManager(connection);
+  const open = (options, on = connection) =>
+    createQueue(on, { name: "jobs", delay: 10, ...options });
+  return { nats, connection, manager, open };
+}
+
+/** Puts a committed fixture's streams, consumers and messages on the server. */
+export async function loadFixture(manager, file) {
+  const fixture = JSON.parse(readFileSync(new URL(`./fixtures/${file}`, import.meta.url), "utf8"));
+  for (const config of fixture.streams) await manager.streams.add(config);
+  await manager.consumers.add(WORK, fixture.consumer);
+  for (const config of fixture.delayedConsumers ?? [])
+    await manager.consumers.add("busmap_jobs_delayed", config);
+  for (const message of fixture.messages) {
+    const all = headers();
+    for (const [key, value] of Object.entries(message.headers)) all.set(key, value);
+    await manager.jetstream().publish(message.subject, message.body, { headers: all });
+  }
+}
+
+/** Workers in processes of their own, and the journal that they share. */
+export function childrenForTest(servers) {
+  const folder = mkdtempSync(join(tmpdir(), "busmap-journal-"));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  const journal = join(folder, "journal");
+  writeFileSync(journal, "");
+  return {
+    async start(settings) {
+      const SETTINGS = JSON.stringify({ servers, journal, ...settings });
+      const child = await startTypeScript("test/queue/child.ts", { SETTINGS });
+      onTestFinished(() => child.stop());
+      return child;
+    },
+    /** The numbers of the commands for which a word was written. */
+    logged: (word) =>
+      [...readFileSync(journal, "utf8").matchAll(new RegExp(`^${word} (\\d+)$`, "gm"))].map(
+        ([, n]) => Number(n),
+      ),
+  };
+}
