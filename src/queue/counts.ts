@@ -1,5 +1,7 @@
+import type { ConsumerInfo } from "@nats-io/jetstream";
 import { type DelayedStream, hasDelays } from "./delayed-stream.js";
 import { CONSUMER_NOT_FOUND, codeOf, onJetStream } from "./jetstream.js";
+import type { Source } from "./shelf.js";
 import type { Streams } from "./streams.js";
 import type { QueueCounts } from "./types.js";
 
@@ -7,28 +9,23 @@ export function countCommands(
   { settings, manager, work, dead, workers }: Streams,
   delayed: DelayedStream,
 ): Promise<QueueCounts> {
-  const sizeOf = async (stream: string): Promise<number> =>
-    (await manager.streams.info(stream)).state.messages;
-
-  const countTaken = (): Promise<number> =>
-    manager.consumers.info(work.stream, workers.consumer).then(
-      (info) => info.num_ack_pending,
-      (error) => (codeOf(error) === CONSUMER_NOT_FOUND ? 0 : Promise.reject(error)),
+  // By its consumer, since a server that crashed can keep finished commands in a stream.
+  const countIn = async (source: Source): Promise<{ waiting: number; active: number }> => {
+    const find = (): Promise<ConsumerInfo> =>
+      manager.consumers.info(source.stream, source.consumer);
+    const info = await find().catch((error) =>
+      codeOf(error) === CONSUMER_NOT_FOUND ? source.open().then(find) : Promise.reject(error),
     );
+    return { waiting: info.num_pending, active: info.num_ack_pending };
+  };
 
   return onJetStream(settings.name, "count its commands", async () => {
-    const [{ config, state }, taken, letters] = await Promise.all([
-      manager.streams.info(work.stream),
-      countTaken(),
-      sizeOf(dead.stream),
-    ]);
-    // The two answers are from different moments.
-    const active = Math.min(taken, state.messages);
-    return {
-      waiting: state.messages - active,
-      active,
-      delayed: hasDelays(config) ? await sizeOf(delayed.stream) : 0,
-      dead: letters,
-    };
+    const { config } = await manager.streams.info(work.stream);
+    // In the order in which commands move, so that none is missed on its way.
+    const lanes = hasDelays(config) ? await Promise.all(delayed.lanes.map(countIn)) : [];
+    const queued = await countIn(workers);
+    const { state } = await manager.streams.info(dead.stream);
+    const held = lanes.reduce((sum, { waiting, active }) => sum + waiting + active, 0);
+    return { ...queued, delayed: held, dead: state.messages };
   });
 }

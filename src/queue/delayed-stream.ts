@@ -13,8 +13,11 @@ const NOTE = "[busmap: delayed commands]";
 /** A shorter wait has a lane of its own, so that it is never behind a flood of long ones. */
 const SOON_MS = 60_000;
 
-/** How long the commands that a killed worker was moving stay put, at most. */
-const MOVE_WAIT_MS = 5000;
+/**
+ * How late a command is when its delivery is lost: to a killed worker, or to a pull that server 2.9
+ * finds expired at that very moment.
+ */
+const MOVE_WAIT_MS = 750;
 
 /** How often a process that delays commands makes sure that nobody has removed the note. */
 const RECHECK_MS = 60_000;
@@ -28,7 +31,7 @@ export interface DelayedStream {
 export const hasDelays = (work: StreamConfig): boolean => Boolean(work.description?.includes(NOTE));
 
 export function createDelayedStream(streams: Streams): DelayedStream {
-  const { manager, settings, work } = streams;
+  const { manager, work } = streams;
   const shelf = createShelf(streams, "delayed", async () => {
     // Like the work stream as it is, whatever this process's options say.
     const { duplicate_window, num_replicas, placement } = await work.open();
@@ -41,7 +44,7 @@ export function createDelayedStream(streams: Streams): DelayedStream {
     const open: Source["open"] = async () => {
       const { duplicate_window } = await shelf.open();
       // A move that was cut off must be repeated while its id is still remembered.
-      const ackWait = Math.min(MOVE_WAIT_MS, settings.ackWait, millis(duplicate_window) / 2);
+      const ackWait = Math.min(MOVE_WAIT_MS, millis(duplicate_window) / 2);
       return shelf.openConsumer(consumer, ackWait, `${subjectPrefix}>`);
     };
     return { stream: shelf.stream, consumer, subjectPrefix, open };

@@ -32,12 +32,18 @@ if (diesOnMove) {
     fatal.test(subject) && typeof data !== "string" ? die() : publish(subject, data, options);
 }
 
-const jobs = await createQueue(connection, queue);
-console.log("ready");
 const onDeadLetter = ({ payload }) => log("dead", payload.n);
-const worker = await jobs.work(gateway, { concurrency: 20, onDeadLetter });
+const startWorker = () =>
+  createQueue(connection, queue)
+    .then((jobs) => jobs.work(gateway, { concurrency: 20, onDeadLetter }))
+    // A cluster may be in the middle of an election.
+    .catch((error) =>
+      error.code === "UNAVAILABLE" ? sleep(100).then(startWorker) : Promise.reject(error),
+    );
+const worker = await startWorker();
 
 process.once("SIGTERM", async () => {
   await worker.close();
   await connection.close();
 });
+console.log("ready");

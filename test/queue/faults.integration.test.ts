@@ -38,7 +38,7 @@ it.each([
     };
     const queue = await slowly(() => createQueue(connection, settings));
     const manager = await jetstreamManager(connection);
-    const startWorker = () => slowly(() => start({ queue: settings }));
+    const startWorker = () => start({ queue: settings });
     const workers = await Promise.all(range(2).map(startWorker));
 
     let next = 0;
