@@ -20,5 +20,5 @@ export function measure(): Row[] {
     contestant,
     measure: () => timeCalls(contestant),
   }));
-  return runRounds(trials, 5, () => "µs");
+  return runRounds(trials, 4, () => "µs");
 }

@@ -6,8 +6,8 @@ import { forkServer, serveForParent } from "./server-process.js";
 import { LISTENERS } from "./servers.js";
 
 const CONNECTIONS = 16;
-const WARM_UP_CALLS = 12_000;
-const TIMED_CALLS = 20_000;
+const WARM_UP_CALLS = 10_000;
+const TIMED_CALLS = 16_000;
 
 const [contestant, role] = process.argv.slice(2) as [Contestant, string?];
 

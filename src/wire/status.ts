@@ -1,4 +1,5 @@
 import { check } from "../errors/raise.js";
+import { type MediaType, RICH } from "./format.js";
 import type { Reply } from "./reply.js";
 
 /** The HTTP status, from 400 to 599, of each declared code that is not to have 422. */
@@ -48,15 +49,18 @@ export function statusOfCode(code: string, declared?: ReadonlyMap<string, number
   return BUILT_IN_STATUSES.get(code) ?? declared?.get(code) ?? DECLARED_ERROR;
 }
 
-export function statusOf(reply: Reply, declared?: ReadonlyMap<string, number>): number {
-  return reply.ok ? 200 : statusOfCode(reply.error.code, declared);
+export function statusOf(reply: Reply): number {
+  return reply.ok ? 200 : statusOfCode(reply.error.code);
 }
 
-/** Whether a gateway could have sent this reply with this status. A proxy's own JSON may look alike. */
-export function fitsStatus(reply: Reply, status: number): boolean {
+/**
+ * Whether a gateway could have sent this reply with this status, as a proxy's own JSON may look
+ * alike. To tell them apart, a status from the `status` option comes with the rich type.
+ */
+export function fitsStatus(reply: Reply, status: number, type: MediaType): boolean {
   if (status === statusOf(reply)) return true;
   if (reply.ok) return false;
   const { code } = reply.error;
   if (code === "BAD_REQUEST") return status === WRONG_METHOD || status === WRONG_MEDIA_TYPE;
-  return !BUILT_IN_STATUSES.has(code) && isFailure(status);
+  return type === RICH && !BUILT_IN_STATUSES.has(code) && isFailure(status);
 }

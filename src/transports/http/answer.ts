@@ -3,6 +3,7 @@ import { encodeItem, encodeReply } from "../../wire/encode.js";
 import { acceptsRich, type Encoded, PLAIN, RICH } from "../../wire/format.js";
 import type { Refuse, Reply } from "../../wire/reply.js";
 import { statusOf, WRONG_METHOD } from "../../wire/status.js";
+import { writeTable } from "../../wire/table.js";
 import type { Producer } from "../serving/producer.js";
 import { readerLeft } from "../serving/streams.js";
 import { EVENT_STREAM, errorEvent, itemEvent } from "./events.js";
@@ -26,6 +27,12 @@ export interface Settings {
 /** Exactly what the client of 0.1.0 sends. It knows no custom type, and a declared error only at 422. */
 const FIRST_CLIENT_ACCEPT = `${RICH}, ${PLAIN}`;
 
+/** No proxy sends the rich type, so by it a client knows a declared error at any status. */
+function asRich(encoded: Encoded): Encoded {
+  if (encoded.type === RICH) return encoded;
+  return { type: RICH, text: writeTable(JSON.parse(encoded.text), undefined) };
+}
+
 /** Writes the answer to one call, in a form that its caller can read. */
 export class Answering {
   readonly reply = new LazyReply();
@@ -37,13 +44,15 @@ export class Answering {
   ) {}
 
   value(outcome: Reply, status?: number): Answer {
-    const { reply, type, text } = this.encode(outcome);
+    const encoded = this.encode(outcome);
+    const { reply } = encoded;
+    const own = this.ownStatusOf(reply);
+    const { type, text } = own && acceptsRich(this.accept) ? asRich(encoded) : encoded;
     const headers: HeaderTable = { "content-type": type, "x-content-type-options": "nosniff" };
     if (status === WRONG_METHOD) headers.allow = "POST";
     const wait = writeRetryAfter(reply);
     if (wait) headers["retry-after"] = wait;
-    const statuses = this.accept === FIRST_CLIENT_ACCEPT ? undefined : this.settings.statuses;
-    return this.answer(status ?? statusOf(reply, statuses), headers, text);
+    return this.answer(status ?? own ?? statusOf(reply), headers, text);
   }
 
   failure(error: unknown, status?: number): Answer {
@@ -75,6 +84,11 @@ export class Answering {
       start: (outlet) => sendEvents(producer, { item, failure }, outlet),
       leave: () => producer.stop(readerLeft(name)),
     });
+  }
+
+  private ownStatusOf(reply: Reply): number | undefined {
+    if (reply.ok || this.accept === FIRST_CLIENT_ACCEPT) return undefined;
+    return this.settings.statuses.get(reply.error.code);
   }
 
   private encode(reply: Reply): Encoded & { readonly reply: Reply } {

@@ -42,6 +42,6 @@ export async function readReply(
     }));
   if (!bytes) throw replyTooLarge(name, "a reply", maxBytes);
   const reply = decodeReply(bytes, type, reading);
-  if (reply && fitsStatus(reply, status)) return reply;
+  if (reply && fitsStatus(reply, status, type)) return reply;
   throw unavailable(NOT_A_REPLY);
 }

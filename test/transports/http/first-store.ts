@@ -13,10 +13,11 @@ function enterAt(here) {
 }
 
 const bus = createBus();
-bus.handle("feed.who", async function* () {
+async function* produce(seenByHandler) {
   enterAt("producer");
-  yield storage.getStore() ?? "nobody";
-});
+  yield seenByHandler ?? storage.getStore() ?? "nobody";
+}
+bus.handle("feed.who", () => produce(storage.getStore()));
 bus.use((_, next) => enterAt("middleware") ?? next());
 
 const context = () => enterAt("context");

@@ -216,10 +216,13 @@ describe.each(HANDLERS)("%s", (owner, createListener) => {
       expect((await post('"toString"', JSON_TYPE, "student.fail")).status).toBe(422);
     });
 
-    it("is itself at httpTransport", async () => {
-      const { error } = await clientOf({ url: origin }).trySend("student.taken", { id: 1n });
-      expect(error).toMatchObject({ code: "TAKEN", data: { id: 1n } });
-    });
+    it.each([{ id: 1 }, { id: 1n }, undefined])(
+      "is itself at httpTransport, with data %#",
+      async (data) => {
+        const { error } = await clientOf({ url: origin }).trySend("student.taken", data);
+        expect([error.code, error.data]).toEqual(["TAKEN", data]);
+      },
+    );
 
     it("has 422 for the client of 0.1.0", async () => {
       expect((await postJson(`${origin}/student.taken`, 1, FIRST_CLIENT)).status).toBe(422);
@@ -262,6 +265,7 @@ describe.each(HANDLERS)("%s", (owner, createListener) => {
       ["missing", 404],
       ["add", 400],
     ])("go with student.%s, and with no other call", async (command, status) => {
+      service.bus.handle("student.broken", throwing(new Error("Broken")));
       service.bus.handle("student.stream", async function* () {});
       await serve({ context });
       for (const _ of [1, 2]) {

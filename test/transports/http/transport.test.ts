@@ -101,9 +101,7 @@ describe("UNAVAILABLE", () => {
       "a lookalike",
       403,
       (response) =>
-        response
-          .writeHead(403, JSON_TYPE)
-          .end('{"ok":false,"error":{"code":"TIMEOUT","message":""}}'),
+        response.writeHead(403, JSON_TYPE).end('{"ok":false,"error":{"code":"NO","message":""}}'),
     ],
     ["a redirect", 307, (response) => response.writeHead(307, { location: "/elsewhere" }).end()],
     [
