@@ -39,6 +39,6 @@ for (const { version, commit } of releases) {
       describe("in a rolling upgrade", () => testRollingUpgrade(packages));
     }
 
-    describe("its programs, on the current package", () => testPrograms(packages, version));
+    describe("its programs, on the current package", () => testPrograms(packages));
   });
 }

@@ -2,9 +2,8 @@ import { describe, expect, it } from "vitest";
 import { run, runTypeScript } from "../../processes.js";
 import { COMPILERS, TYPE_PROJECTS } from "../support.js";
 import { natsForTest } from "./peers.js";
-import { WRONG_VERDICTS } from "./wrong-verdicts.js";
 
-export function testPrograms(packages, version) {
+export function testPrograms(packages) {
   const inUpgraded = (options) => ({ cwd: packages.current.folder, ...options });
 
   it("find the tarball, not the release that lies around them", () => {
@@ -14,16 +13,7 @@ export function testPrograms(packages, version) {
 
   describe.each(COMPILERS)("TypeScript %s", (_, compiler) => {
     it.each(TYPE_PROJECTS)("compiles %s unchanged", async (project) => {
-      const args = [compiler, "-p", project, "--pretty", "false"];
-      const output = await run(process.execPath, args, inUpgraded()).catch(
-        ({ message }) => message,
-      );
-      const refused = [...output.matchAll(/^(\S+)\((\d+),\d+\): error/gm)].map(
-        ([, file, line]) => `${file}:${line}`,
-      );
-      const excused = Object.keys(WRONG_VERDICTS[version]?.[project] ?? {});
-      expect(new Set(refused), output).toEqual(new Set(excused));
-      if (!excused.length) expect(output).toBe("");
+      expect(await run(process.execPath, [compiler, "-p", project], inUpgraded())).toBe("");
     });
   });
 
