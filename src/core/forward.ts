@@ -1,6 +1,8 @@
 import { isBusError } from "../errors/bus-error.js";
 import { isBuiltInCode } from "../errors/codes.js";
 import { check, errorAbout } from "../errors/raise.js";
+import { mapFailure } from "../support/map-failure.js";
+import { isStream } from "../support/streams.js";
 import type { ValueOf } from "../types/commands.js";
 import type { IfDeclared } from "../types/declared-errors.js";
 import type { NameAlone, PayloadArgument, SendOptions } from "../types/send-args.js";
@@ -46,11 +48,13 @@ export async function forward(
 ): Promise<unknown> {
   const call = outer as RunningCall | undefined;
   check(call?.command, "forward", "needs a handler's call as its first argument");
-  try {
-    return await call.send(name, payload, options);
-  } catch (cause) {
-    if (!isBusError(cause) || cause.command !== name || isBuiltInCode(cause.code)) throw cause;
+  const adopt = (cause: unknown): unknown => {
+    if (!isBusError(cause) || cause.command !== name || isBuiltInCode(cause.code)) return cause;
     const { code, data } = cause;
-    throw errorAbout(code, call.name, `failed with ${code}`, { data, cause });
-  }
+    return errorAbout(code, call.name, `failed with ${code}`, { data, cause });
+  };
+  const result = await call
+    .send(name, payload, options)
+    .catch((error) => Promise.reject(adopt(error)));
+  return isStream(result) ? mapFailure(result, adopt) : result;
 }

@@ -4,6 +4,8 @@ export const PLAIN = "application/json";
 /** devalue's flat table, limited to the types that `Walk` lets through. */
 export const RICH = "application/vnd.busmap.v1+json";
 
+export const EVENT_STREAM = "text/event-stream";
+
 export type MediaType = typeof PLAIN | typeof RICH;
 
 export interface Encoded {

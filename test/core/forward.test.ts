@@ -1,6 +1,7 @@
-import { BusError, createBus, forward } from "busmap";
+import { Readable } from "node:stream";
+import { BusError, createBus, forward, iterate } from "busmap";
 import { createGateway, unchecked } from "busmap/gateway";
-import { expect, it } from "vitest";
+import { describe, expect, it } from "vitest";
 import { rejectionOf, throwing } from "../support.js";
 
 function busWith(inner) {
@@ -44,4 +45,41 @@ it.each([
 
 it("refuses a bus in place of a call", async () => {
   expect((await rejectionOf(forward(createBus(), "a.b"))).message).toContain("a handler's call");
+});
+
+describe("over a stream", () => {
+  async function* failing(_, call) {
+    yield 1;
+    throw call.fail("SHORT", 2);
+  }
+
+  it.each([failing, (_, call) => ({ [Symbol.asyncIterator]: () => failing(_, call) })])(
+    "makes a later declared error the outer command's",
+    async (inner) => {
+      const items = [];
+      const read = async () => {
+        for await (const item of await busWith(inner).send("order.place")) items.push(item);
+      };
+      expect(await rejectionOf(read())).toMatchObject({
+        code: "SHORT",
+        command: "order.place",
+        data: 2,
+      });
+      expect(items).toEqual([1]);
+    },
+  );
+
+  it("closes the producer when the loop is left", async () => {
+    const events = iterate(createBus(), "*");
+    const stream = await busWith(() => events).send("order.place");
+    await stream.return();
+    expect(await events.next()).toEqual({ done: true });
+  });
+
+  it.each([Readable.from([1]), new ReadableStream()])(
+    "keeps a native one's identity",
+    async (stream) => {
+      expect(await busWith(() => stream).send("order.place")).toBe(stream);
+    },
+  );
 });

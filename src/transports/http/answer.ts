@@ -1,12 +1,12 @@
 import type { TypeTable } from "../../wire/custom-types.js";
 import { encodeItem, encodeReply } from "../../wire/encode.js";
-import { acceptsRich, type Encoded, PLAIN, RICH } from "../../wire/format.js";
+import { acceptsRich, type Encoded, EVENT_STREAM, PLAIN, RICH } from "../../wire/format.js";
 import type { Refuse, Reply } from "../../wire/reply.js";
 import { statusOf, WRONG_METHOD } from "../../wire/status.js";
 import { writeTable } from "../../wire/table.js";
 import type { Producer } from "../serving/producer.js";
 import { readerLeft } from "../serving/streams.js";
-import { EVENT_STREAM, errorEvent, itemEvent } from "./events.js";
+import { errorEvent, itemEvent } from "./events.js";
 import { addHeaders, type HeaderTable, LazyReply, toHeadersInit } from "./reply-headers.js";
 import { writeRetryAfter } from "./retry-after.js";
 import { type EventBody, sendEvents } from "./send-events.js";

@@ -1,9 +1,7 @@
 // A stream as server-sent events. The format is under the compatibility promise.
 import { decodePayload, decodeReply, type ReplyReading } from "../../wire/decode.js";
-import { type Encoded, PLAIN, RICH } from "../../wire/format.js";
+import { type Encoded, EVENT_STREAM, PLAIN, RICH } from "../../wire/format.js";
 import type { ReplyError } from "../../wire/reply.js";
-
-export const EVENT_STREAM = "text/event-stream";
 
 export function isEventStream(contentType: string | null): boolean {
   return /^\s*text\/event-stream\s*(;|$)/i.test(contentType ?? "");

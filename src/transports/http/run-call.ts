@@ -1,13 +1,12 @@
 import type { Gateway } from "../../gateway/types.js";
 import { isStream } from "../../support/streams.js";
-import { accepts } from "../../wire/format.js";
+import { accepts, EVENT_STREAM } from "../../wire/format.js";
 import type { Reply } from "../../wire/reply.js";
 import { Cancellation } from "../serving/cancellation.js";
 import type { Producer } from "../serving/producer.js";
 import { dispatchIncoming, type Incoming } from "../serving/receive.js";
 import { readerLeft, type Streams, streamNotAccepted } from "../serving/streams.js";
 import type { Answer, Answering } from "./answer.js";
-import { EVENT_STREAM } from "./events.js";
 import type { Exchange } from "./exchange.js";
 
 /** Not `instanceof`: Node adapters replace the global `Response`, so two classes may be in use. */
