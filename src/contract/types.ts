@@ -10,34 +10,41 @@ export type PatternOf<Contract> = `${Pattern<Contract>}`;
 
 type End = "server" | "client";
 
+interface Sides {
+  readonly input: unknown;
+  readonly output: unknown;
+}
+
 /** All that the types read of a schema. Comparing its `validate` too would cost more. */
 export interface Typed {
   readonly "~standard": {
-    readonly types?: { readonly input: unknown; readonly output: unknown } | undefined;
+    readonly types?: Sides | undefined;
   };
 }
 
-type SideOf<Of, Side extends "input" | "output"> = Of extends Typed
-  ? (Of["~standard"]["types"] & {})[Side]
-  : void;
+type SidesOf<Of extends Typed> = Of["~standard"]["types"] & {};
 
 /**
  * A handler gives a schema's input, and `checkResults` passes on its output, yet a map has one type
  * for both. The output serves wherever the schema would take it again.
  */
-type Handled<Input, Output> = [Output] extends [Input] ? Output : Input | Output;
+type Handled<Both extends Sides> = Both["output"] extends Both["input"]
+  ? Both["output"]
+  : Both["input" | "output"];
 
-type Given<Of, At extends End> = At extends "client"
-  ? SideOf<Of, "output">
-  : Handled<SideOf<Of, "input">, SideOf<Of, "output">>;
+type Given<Of, At extends End> = Of extends Typed
+  ? At extends "server"
+    ? Handled<SidesOf<Of>>
+    : SidesOf<Of>["output"]
+  : Of extends StreamOf<unknown>
+    ? AsyncIterable<Given<Of["~item"], At>>
+    : void;
 
-type PartOf<Part, Of, At extends End> = Part extends "payload"
-  ? SideOf<Of, At extends "server" ? "output" : "input">
-  : Part extends "errors"
-    ? { -readonly [Code in keyof Of]: Given<Of[Code], At> }
-    : Of extends StreamOf<unknown>
-      ? AsyncIterable<Given<Of["~item"], At>>
-      : Given<Of, At>;
+type PartOf<Part, Of, At extends End> = Part extends "result"
+  ? Given<Of, At>
+  : Of extends Typed
+    ? SidesOf<Of>[At extends "server" ? "output" : "input"]
+    : { -readonly [Code in keyof Of]: Given<Of[Code], At> };
 
 // Each mapped type stands inside a conditional, which drops the alias. A hover would otherwise show
 // its arguments, and so the schema library's own types.

@@ -62,19 +62,27 @@ type MemberProblem<Module extends Key, Member, Entry> =
       : never
     : never;
 
-type MemberProblems<Module extends Key, Members> = {
-  [Member in keyof Members]: MemberProblem<Module, Member, Members[Member]>;
-};
+interface RightParts {
+  description: string | undefined;
+  payload: Typed;
+  result: Typed | StreamOf<unknown>;
+  errors: { [code: string]: Typed | null; [code: number]: never } & { [Code in ErrorCode]?: never };
+}
 
-type KeyProblem<TopKey extends Key, Value> = TopKey extends `${string}.${string}`
-  ? EntryProblem<TopKey, Value>
-  : Value extends NotATable
-    ? OneLevel<TopKey>
-    : MemberProblems<TopKey, Value>[keyof Value];
+/** What a right command with these keys fits. Cached for each set of keys, of which an app has few. */
+type RightWith<Keys> = [Keys] extends [never] ? never : [Keys] extends [Part] ? Pick<RightParts, Keys> : never;
 
-type KeyProblems<Contract> = {
-  [TopKey in keyof Contract]: KeyProblem<TopKey & Key, Contract[TopKey]>;
-};
+/** A right command takes one comparison. Only another is examined key by key. */
+type Doubtful<Entry> = Entry extends RightWith<keyof Entry> ? never : EntryProblem<string, Entry>;
+
+type ModuleDoubts<Members> = Members extends NotATable ? true : Doubtful<Members[keyof Members]>;
+
+type Doubts<
+  Contract,
+  TopKey extends keyof Contract = keyof Contract,
+> = TopKey extends `${string}.${string}`
+  ? Doubtful<Contract[TopKey]>
+  : ModuleDoubts<Contract[TopKey]>;
 
 type Refusing<Problem> = [Problem] extends [never] ? unknown : CompileError<Problem>;
 
@@ -115,7 +123,7 @@ export type Outline =
   | { [module: string]: { [member: string]: Parts } };
 
 /** `Contract` if it is right, and otherwise what says why not. Its names follow any map's rules. */
-export type ValidContract<Contract> = [KeyProblems<Contract>[keyof Contract]] extends [never]
+export type ValidContract<Contract> = [Doubts<Contract>] extends [never]
   ? unknown extends EventMap<Contract>
     ? Contract
     : NoInfer<EventMap<Contract>>
