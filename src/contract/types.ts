@@ -15,27 +15,39 @@ interface Sides {
   readonly output: unknown;
 }
 
-/** All that the types read of a schema. Comparing its `validate` too would cost more. */
-export interface Typed {
-  readonly "~standard": {
-    readonly types?: Sides | undefined;
-  };
+/** zod's `~standard` works out both sides at once, where its `_zod` gives each when it is asked. */
+interface ZodTyped {
+  readonly _zod: object;
 }
 
-type SidesOf<Of extends Typed> = Of["~standard"]["types"] & {};
+/** All that the types read of a schema. Comparing its `validate` too would cost more. */
+interface StandardTyped {
+  readonly "~standard": { readonly types?: Sides | undefined };
+}
+
+export type Typed = ZodTyped | StandardTyped;
+
+type Side<Both, Which extends keyof Sides> = Both[Which & keyof Both];
+
+type SidesOf<Of> = Of extends ZodTyped
+  ? Of["_zod"]
+  : Of extends StandardTyped
+    ? Of["~standard"]["types"] & {}
+    : never;
 
 /**
  * A handler gives a schema's input, and `checkResults` passes on its output, yet a map has one type
  * for both. The output serves wherever the schema would take it again.
  */
-type Handled<Both extends Sides> = Both["output"] extends Both["input"]
-  ? Both["output"]
-  : Both["input" | "output"];
+type Handled<Both> =
+  Side<Both, "output"> extends Side<Both, "input">
+    ? Side<Both, "output">
+    : Side<Both, "input" | "output">;
 
 type Given<Of, At extends End> = Of extends Typed
   ? At extends "server"
     ? Handled<SidesOf<Of>>
-    : SidesOf<Of>["output"]
+    : Side<SidesOf<Of>, "output">
   : Of extends StreamOf<unknown>
     ? AsyncIterable<Given<Of["~item"], At>>
     : void;
@@ -43,7 +55,7 @@ type Given<Of, At extends End> = Of extends Typed
 type PartOf<Part, Of, At extends End> = Part extends "result"
   ? Given<Of, At>
   : Of extends Typed
-    ? SidesOf<Of>[At extends "server" ? "output" : "input"]
+    ? Side<SidesOf<Of>, At extends "server" ? "output" : "input">
     : { -readonly [Code in keyof Of]: Given<Of[Code], At> };
 
 // Each mapped type stands inside a conditional, which drops the alias. A hover would otherwise show

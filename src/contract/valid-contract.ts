@@ -70,7 +70,11 @@ interface RightParts {
 }
 
 /** What a right command with these keys fits. Cached for each set of keys, of which an app has few. */
-type RightWith<Keys> = [Keys] extends [never] ? never : [Keys] extends [Part] ? Pick<RightParts, Keys> : never;
+type RightWith<Keys> = [Keys] extends [never]
+  ? never
+  : [Keys] extends [Part]
+    ? Pick<RightParts, Keys>
+    : never;
 
 /** A right command takes one comparison. Only another is examined key by key. */
 type Doubtful<Entry> = Entry extends RightWith<keyof Entry> ? never : EntryProblem<string, Entry>;

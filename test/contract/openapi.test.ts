@@ -29,6 +29,7 @@ it("is valid OpenAPI 3.1, and plain JSON", async () => {
   expect(document.paths["/student.add"].post).toMatchObject({
     operationId: "student.add",
     tags: ["student"],
+    summary: "Enrols a student",
     description: "Enrols a student",
     requestBody: { content: { [JSON_TYPE]: { schema: { required: ["name"] } } } },
   });
@@ -139,7 +140,16 @@ describe("shared schemas", () => {
     Object.keys(api.components.schemas).filter((name) => name !== name.toUpperCase());
 
   it("appear once, under their own names", () => {
-    expect(ownNames(document)).toEqual(["Student", "file.echo.payload", "file.echo.result"]);
+    expect(ownNames(document)).toEqual(["Student", "file.echo.result", "file.echo.payload"]);
+  });
+
+  it("keep their name for what they give, where what they take differs", () => {
+    const Line = z.object({ count: z.number().default(1) }).meta({ id: "Line" });
+    const Note = z.object({ text: z.string() }).meta({ id: "Note" });
+    const entries = { "a.put": { payload: z.tuple([Line, Note]) }, "a.get": { result: Line } };
+    const api = toOpenApi(defineContract(entries), { info });
+    expect(ownNames(api)).toEqual(["Line", "LineInput", "Note"]);
+    expect(api.components.schemas.Line.required).toEqual(["count"]);
   });
 
   it("stay apart where only their names agree, however deep the difference", async () => {

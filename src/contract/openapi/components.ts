@@ -25,9 +25,10 @@ export interface Components {
   readonly schemas: Map<string, JsonSchema>;
   /**
    * Fits a schema that stands alone into the document. Its references point at its own root, so what
-   * they point at moves here, under its own name or else under `place`.
+   * they point at moves here, under its own name or else under `place`. If a different schema
+   * has that name, `variant` is added to it.
    */
-  embed(root: JsonSchema, place: string): JsonSchema;
+  embed(root: JsonSchema, place: string, variant?: string): JsonSchema;
 }
 
 export function createComponents(builtIn: Record<string, JsonSchema>): Components {
@@ -35,8 +36,9 @@ export function createComponents(builtIn: Record<string, JsonSchema>): Component
   const namesByContent = new Map<string, string>();
   const lastSuffixes = new Map<string, number>();
 
-  const claimName = (wanted: string): string => {
-    const base = wanted.replace(/[^\w.-]/g, "_");
+  const claimName = (wanted: string, variant: string): string => {
+    const allowed = wanted.replace(/[^\w.-]/g, "_");
+    const base = schemas.has(allowed) ? allowed + variant : allowed;
     let suffix = lastSuffixes.get(base) ?? 1;
     let name = base;
     while (schemas.has(name)) name = `${base}_${++suffix}`;
@@ -45,7 +47,7 @@ export function createComponents(builtIn: Record<string, JsonSchema>): Component
     return name;
   };
 
-  const embed = (root: JsonSchema, place: string): JsonSchema => {
+  const embed = (root: JsonSchema, place: string, variant = ""): JsonSchema => {
     const moved = new Map<string, string>();
     const move = (ref: string): JsonSchema => {
       const known = moved.get(ref);
@@ -54,7 +56,7 @@ export function createComponents(builtIn: Record<string, JsonSchema>): Component
       const ownName = key && !deeper && !GENERATED_NAME.test(key) ? key : "";
       const content = `${ownName} ${fingerprint(root, ref)}`;
       const twin = namesByContent.get(content);
-      const name = twin ?? claimName(ownName || place);
+      const name = twin ?? claimName(ownName || place, ownName && variant);
       moved.set(ref, name);
       namesByContent.set(content, name);
       if (!twin) schemas.set(name, mapRefs(resolve(root, ref), move));

@@ -5,7 +5,7 @@ import { type DescribeOptions, describeChosen } from "../describe-commands.js";
 import type { JsonSchema } from "../json-schema/walk.js";
 import { builtInErrors } from "./built-in-errors.js";
 import { createComponents } from "./components.js";
-import { operationOf } from "./operation.js";
+import { requestOf, responsesOf } from "./operation.js";
 import { builtInFailures, failureResponse } from "./responses.js";
 
 type Info = { readonly title: string; readonly version: string; readonly [field: string]: unknown };
@@ -55,9 +55,11 @@ export function toOpenApi<Contract extends object>(
 
   const commands = describeChosen("toOpenApi", contract, options);
   const components = createComponents(builtInErrors());
-  const paths = commands.map((command) => [
+  // Responses first, so that a schema's own name goes to its output.
+  const responses = commands.map((command) => responsesOf(command, components, statuses));
+  const paths = commands.map((command, index) => [
     `/${encodeURIComponent(command.name)}`,
-    { post: operationOf(command, components, statuses) },
+    { post: { ...requestOf(command, components), responses: responses[index] } },
   ]);
   const modules = new Set(commands.map(({ name }) => splitName(name)[0]));
   const builtIn = builtInFailures();
