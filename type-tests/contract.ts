@@ -16,6 +16,8 @@ import { createGateway, unchecked } from "busmap/gateway";
 import { expectTypeOf } from "expect-type";
 import * as v from "valibot";
 import { z } from "zod";
+import * as mini from "zod/mini";
+import { z as z3 } from "zod/v3";
 
 const Student = z.object({ id: z.number(), name: z.string() });
 const signedIn = { UNAUTHORIZED: null };
@@ -192,3 +194,22 @@ expectTypeOf(madeBus.send("student.get", 1)).resolves.toEqualTypeOf<Student>();
 expectTypeOf(madeBus.send("student.rank")).resolves.toBeNumber();
 madeBus.handle("beta.ping", (_, call) => Promise.reject(call.fail("FORBIDDEN")));
 createGateway(madeBus, { expose: schemasOf(made, ["student.*"]) });
+
+// Any Standard Schema will do, even one that states no types.
+const untyped = {
+  "~standard": { version: 1, vendor: "own", validate: (value: unknown) => ({ value }) },
+};
+const others = defineContract({
+  other: {
+    mini: { payload: mini.object({ id: mini.number() }), result: mini.date() },
+    older: { payload: z3.string().transform(Number), result: z3.boolean() },
+    untyped: { payload: untyped, result: untyped },
+  },
+});
+expectTypeOf<CommandsOf<typeof others>["other"]>().toEqualTypeOf<{
+  mini: { payload: { id: number }; result: Date };
+  older: { payload: number; result: boolean };
+  untyped: { payload: unknown; result: unknown };
+}>();
+// @ts-expect-error a handler is not a command
+defineContract({ other: { run: () => {} } });

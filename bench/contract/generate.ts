@@ -1,5 +1,5 @@
 // Writes the same app for each contestant. Every command has zod schemas of its own, one handler and
-// one call from a client; modules have their own files, and one server serves them all.
+// one call, and each module has its own files.
 import type { Files } from "../types/generate.js";
 
 const COMMANDS_PER_MODULE = 10;
@@ -59,6 +59,15 @@ client.fallback("*", remote(httpTransport({ url: "/rpc" })));`,
   call: (module, id, payload) => `client.send("${module}.c${id}", ${payload})`,
 };
 
+/** Called through the bus that handles it, as tRPC's app is through its caller. */
+const busmapInProcess: Dialect = {
+  ...busmap,
+  root(modules) {
+    const { "server.ts": _, ...files } = busmap.root(modules);
+    return { ...files, "client.ts": `export { bus as client } from "./bus.js";` };
+  },
+};
+
 const orpc: Dialect = {
   module: (module, ids) => ({
     [`contracts/${module}.ts`]: `${ZOD}
@@ -107,7 +116,12 @@ export const client = t.createCallerFactory(t.router({ ${modules.join(", ")} }))
   call: callMethod,
 };
 
-export const DIALECTS = { "busmap contract": busmap, "oRPC contract": orpc, tRPC: trpc };
+export const DIALECTS = {
+  "busmap over HTTP": busmap,
+  "oRPC over HTTP": orpc,
+  "busmap in process": busmapInProcess,
+  "tRPC in process": trpc,
+};
 
 export function generate(dialect: Dialect, size: number): Files {
   const modules = Array.from({ length: size / COMMANDS_PER_MODULE }, (_, index) => `m${index}`);

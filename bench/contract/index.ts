@@ -1,7 +1,6 @@
-// The compiler's check time for one app with zod schemas, written on a contract, on an oRPC contract
-// and on tRPC (see generate.ts). The first two have a server and a client; tRPC has only its
-// in-process caller, which favours it. Then the time that `toOpenApi` takes for each command, which
-// stays level as the contract grows if it is linear.
+// The compiler's check time for one app with zod schemas (see generate.ts): with a server and an HTTP
+// client beside an oRPC contract, and called in process beside tRPC's caller. Then the time that
+// `toOpenApi` takes for each command, which stays level as the contract grows if it is linear.
 import { program, type Row, runRounds } from "../harness.js";
 import { COMPILERS, checkMs } from "../types/compilers.js";
 import { writeApp } from "../types/generate.js";

@@ -20,9 +20,9 @@ interface ZodTyped {
   readonly _zod: object;
 }
 
-/** All that the types read of a schema. Comparing its `validate` too would cost more. */
+/** All that the types read of a schema. Comparing the signature of `validate` would cost more. */
 interface StandardTyped {
-  readonly "~standard": { readonly types?: Sides | undefined };
+  readonly "~standard": { readonly validate: unknown; readonly types?: Sides | undefined };
 }
 
 export type Typed = ZodTyped | StandardTyped;
@@ -32,7 +32,7 @@ type Side<Both, Which extends keyof Sides> = Both[Which & keyof Both];
 type SidesOf<Of> = Of extends ZodTyped
   ? Of["_zod"]
   : Of extends StandardTyped
-    ? Of["~standard"]["types"] & {}
+    ? Of["~standard"]["types"] & Sides
     : never;
 
 /**
