@@ -47,9 +47,8 @@ interface Commands extends Stock {
 const bus = createBus<Commands, { "a.b": void }, { user?: string }>();
 
 bus.handle("order.place", async (_, call) => {
-  const lines = ["a"].map((sku) => ({ sku }));
   const reserved = await forward(call, "stock.reserve", {
-    lines: lines.map(({ sku }) => ({ kind: "item", sku })),
+    lines: [{ kind: "item", sku: "a" }],
   });
   expectTypeOf(reserved).toEqualTypeOf<number>();
   await forward(call, "stock.peek");

@@ -1,5 +1,5 @@
 // Code that a plain function accepts, beyond what differential/ generates.
-import { createBus, type EventName, match, type None } from "busmap";
+import { createBus, type EventName, match, type None, type Payload } from "busmap";
 import { createGateway, type GatewayOptions, unchecked } from "busmap/gateway";
 import { expectTypeOf } from "expect-type";
 import { z } from "zod";
@@ -36,6 +36,13 @@ declare const text: string;
 
 bus.handle("o.state", () => ({ status: "open" }));
 bus.send("o.put", { lines: [1].map((cents) => ({ kind: "item", cents })), tags: new Set() });
+
+// The remedies for what a compiler forces.
+type Either = { kind: "a"; all: Set<string> } | { kind: "b"; all: Set<"open"> };
+type Forcing = { "a.b": { payload: Either; result: { status: "open" | "paid" } } };
+const forcing = createBus<Forcing>();
+forcing.send("a.b", { kind: "a", all: new Set<string>() });
+forcing.send("a.b", { kind: "b", all: new Set(["open"]) } satisfies Payload<Forcing, "a.b">);
 
 // Options do not disturb the handler.
 const logged =
@@ -74,6 +81,8 @@ expectTypeOf(bus.collect("o.late")).toEqualTypeOf<Promise<number[]>>();
 expectTypeOf(bus.invoker("o", "late")()).toEqualTypeOf<Promise<number>>();
 const late = await bus.trySend("o.late");
 if (late.ok) expectTypeOf(late.value).toBeNumber();
+type Lazy = { "a.b": { result: (PromiseLike<number> & { sql: string }) | null } };
+expectTypeOf(createBus<Lazy>().send("a.b")).toEqualTypeOf<Promise<number | null>>();
 bus.use("o.late", (_, next) => next().then((count) => count + 1));
 bus.use("o.*", (_, next) => next());
 

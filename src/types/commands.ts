@@ -29,8 +29,10 @@ export type ResultOf<Commands, Name> = Name extends unknown
 /** What a caller gets. A promise cannot hold a promise, so a result declared as one is unwrapped. */
 export type ValueOf<Commands, Name> = Unwrapped<ResultOf<Commands, Name>>;
 
+type IsThenable<Result> = Result extends { readonly then: unknown } ? true : never;
+
 /** Unlike `Awaited`, it keeps the name of a union that holds no promise. */
-type Unwrapped<Result> = Promise<never> extends Result ? Awaited<Result> : Result;
+type Unwrapped<Result> = true extends IsThenable<Result> ? Awaited<Result> : Result;
 
 /** `keyof never` is every key, which would declare every code. */
 type OrNone<Declared> = [Declared] extends [never] ? OrVoid[string] : Declared;

@@ -1,11 +1,11 @@
 import type { AdmitsAny, IfForwarded, NameOnly } from "./arguments.js";
 import type { IfGeneric } from "./deferral.js";
 import type { EventOf, EventSlots, EventsMatching } from "./events.js";
-import type { FitAll, FitsAll } from "./fit-all.js";
-import type { Guide } from "./guide.js";
+import type { AreOptional, FitAll } from "./fit-all.js";
+import type { Guide, TellingValues } from "./guide.js";
 import type { EventName, IsIn, IsOne, OneOf } from "./names.js";
 
-type IsOptional<Events, Name> = FitsAll<EventSlots<Events, Name>, undefined>;
+type IsOptional<Events, Name> = AreOptional<EventSlots<Events, Name>>;
 
 type Accepted<Events, Name> =
   IsIn<Name, EventName<Events>> extends true
@@ -16,14 +16,14 @@ type Accepted<Events, Name> =
 
 interface WholeEvent<in out Events, in out Name> {
   readonly named: Accepted<Events, Name>;
-  readonly all: EventOf<Events, EventName<Events>>;
+  readonly all: TellingValues<EventSlots<Events, EventName<Events>>>;
 }
 
 /** The payload parameter of `emit`; the counterpart of `PayloadArgument`. */
 export type EventArgument<Events, Name extends string> = {
   expanded:
     | Accepted<Events, NoInfer<Name>>
-    | Guide<NoInfer<Name>, WholeEvent<Events, Name>>
+    | NoInfer<Guide<Name, WholeEvent<Events, Name>>>
     | { type: { [One in Name]: EventsMatching<Events, One> }[Name] }[IfGeneric<Name>];
 }["expanded"];
 

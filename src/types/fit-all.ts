@@ -31,6 +31,15 @@ type Refuses<Slots extends Slot, Value> = Slots extends unknown
     : true
   : never;
 
+type Needed<Slots extends Slot> = Slots extends unknown
+  ? undefined extends Slots["value"]
+    ? never
+    : true
+  : never;
+
+/** Whether every slot takes `undefined`. */
+export type AreOptional<Slots extends Slot> = true extends Needed<Slots> ? false : true;
+
 /** Whether `Value` fits every slot, found in one pass. */
 export type FitsAll<Slots extends Slot, Value> = true extends Refuses<Slots, Value> ? false : true;
 
@@ -46,12 +55,12 @@ type Common<Slots extends Slot> = AcceptedBy<
   Takers<Slots>
 >;
 
-type Pairs<Member, Padding> = Member extends unknown ? Slot<Member, Padding> : never;
-
-/** Counts: the compiler matches an object of unions to a union of objects in at most 25 ways. */
-type AreFew<Members, Padding = 1> = [Members] extends [never]
-  ? true
-  : Slot<Members, Padding> extends Pairs<Members, Padding>
+/**
+ * Whether there are at most 24 members, or fewer with padding. It counts by a limit of the compiler,
+ * which splits an object of unions into at most 25 objects to match it to a union.
+ */
+type AreFew<Members, Padding = 1> =
+  Slot<Members | null, Padding> extends Slot<null, Padding> | Slot<PropertyKey, Padding | null>
     ? true
     : false;
 
@@ -75,11 +84,9 @@ type OfOthers<Slots extends Slot> = Slots extends unknown
 
 /** Multiplies out at most four unions. */
 type FitUnions<Slots extends Slot> =
-  AreFew<Slots["name"], 1 | 2 | 3 | 4 | 5 | 6> extends true
-    ? TakenByAll<Takers<Slots>>
-    : Common<Slots>;
+  AreFew<Slots["name"], 1 | 2 | 3 | 4 | 5> extends true ? TakenByAll<Takers<Slots>> : Common<Slots>;
 
-type Absent<Slots extends Slot> = FitsAll<Slots, undefined> extends true ? undefined : never;
+type Absent<Slots extends Slot> = AreOptional<Slots> extends true ? undefined : never;
 
 /** A value that fits every slot. */
 export type FitAll<Slots extends Slot> = {
@@ -93,8 +100,8 @@ type FieldsOf<Value> = Value extends readonly unknown[]
     : never;
 
 /**
- * `FitAll` for a pattern, which may span the whole map and is read at every use. Past 25 names that
- * have more than 25 fields between them, it takes only a type that one of the names declares.
+ * `FitAll` for a pattern, which may span the whole map and is read at every use. Past 24 names that
+ * have more than 24 fields between them, it takes only a type that one of the names declares.
  */
 export type FitPattern<Slots extends Slot> =
   AreFew<Slots["name"]> extends true

@@ -2,17 +2,27 @@
 // expected type from the parameter's constraint, and a constraint that spans every payload makes
 // checking quadratic. A generic mapped type is the exception: the compiler looks the key up in it,
 // and fills in the name afterwards.
+import type { Slot } from "./fit-all.js";
 import type { Key } from "./names.js";
 import type { None } from "./support.js";
 
+/** `any` and `unknown` guide nothing, and in a union they would swallow what does. */
+type Telling<Value> = unknown extends Value ? never : Value;
+
+export type TellingValues<Slots extends Slot> = Slots extends unknown
+  ? Telling<Slots["value"]>
+  : never;
+
 type Part<Value, Field> = Value extends object
-  ? Field extends keyof Value
-    ? Value[Field]
-    : number extends keyof Value
-      ? Value[number & keyof Value]
-      : Value extends Iterable<infer Element>
-        ? Element
-        : never
+  ? Telling<
+      Field extends keyof Value
+        ? Value[Field]
+        : number extends keyof Value
+          ? Value[number & keyof Value]
+          : Value extends Iterable<infer Element>
+            ? Element
+            : never
+    >
   : never;
 
 type Entry<Value> = Value extends readonly unknown[] | string

@@ -26,7 +26,7 @@ type ResultFor<Commands, Name> = {
     | { type: { [One in Name & string]: ResultOf<Commands, One> }[Name & string] }[IfGeneric<Name>];
 }["expanded"];
 
-/** `Deferred`, written out: the compiler instantiates this many times for each handler. */
+/** Like `Deferred`, but a conditional is cached, and the compiler asks many times for each handler. */
 export type HandlerOf<Commands, Name, Events, Context> = Name & {} extends unknown
   ? (
       payload: PayloadOf<Commands, Name>,

@@ -92,21 +92,29 @@ export type ModulesWithin<Table, Scope> = "*" extends Scope
   ? ModuleName<Table>
   : WhollyIn<Table, ModulePart<Scope>, NamesMatching<Table, Scope>>;
 
-type Hint<Name, Known> = string extends Name
-  ? never
-  : [Known] extends ["*"]
-    ? string & CompileError<"the map is empty: give it to createBus<Commands, Events>">
-    : Name extends `${string}.${string}`
-      ? never
-      : [Extract<Known, `${Name & Key}.${string}`>] extends [never]
-        ? never
-        : string & CompileError<`${Name & Key} reads as a module, and a name is module.name`>;
+type Mistake<Name, Known> = Name extends unknown
+  ? string extends Name
+    ? "misspelt"
+    : [Known] extends ["*"]
+      ? "noMap"
+      : Name extends `${string}.${string}`
+        ? "misspelt"
+        : [Extract<Known, `${Name & Key}.${string}`>] extends [never]
+          ? "misspelt"
+          : "oneLevel"
+  : never;
+
+interface Hints<Name> {
+  misspelt: never;
+  noMap: string & CompileError<"the map is empty: give it to createBus<Commands, Events>">;
+  oneLevel: string & CompileError<`${Name & Key} reads as a module, and a name is module.name`>;
+}
 
 /** What a wrong name is compared with: the known names, unless there is something better to say. */
 export type Expected<Name, Known> = {
   expanded:
-    | { known: Known }[[Hint<Name, Known>] extends [never] ? "known" : never]
-    | Hint<Name, Known>;
+    | { known: Known }["misspelt" extends Mistake<Name, Known> ? "known" : never]
+    | Hints<Name>[Mistake<Name, Known>];
 }["expanded"];
 
 /**
@@ -119,9 +127,11 @@ export type OneOf<Name, Known> = IsIn<Name, Known> extends true ? Name : Expecte
 /** Whether `Name` is one name, not a union. */
 export type IsOne<Name, All = Name> = Name extends unknown ? IsIn<All, Name> : never;
 
-export type OneOrMore<Name, Known> = {
-  expanded: OneOf<Name, Known> | readonly OneOf<Name, Known>[];
-}["expanded"];
+/** The parameter type for a name, or a list of them. */
+export type OneOrMore<Name, Known> =
+  IsIn<Name, Known> extends true
+    ? Name | readonly Name[]
+    : Expected<Name, Known> | readonly Expected<Name, Known>[];
 
 /** Asked once for each name, then cached. `& {}` stops distribution at less cost than a tuple. */
 export type IsIn<Name, Known> = Name & {} extends Known ? true : false;

@@ -1,8 +1,8 @@
 import type { AdmitsAny, IfForwarded, NameOnly } from "./arguments.js";
 import type { PayloadOf, PayloadSlots, ValueOf } from "./commands.js";
 import type { IfGeneric, IfNamed, OnceKnown } from "./deferral.js";
-import type { FitAll, FitsAll } from "./fit-all.js";
-import type { Guide } from "./guide.js";
+import type { AreOptional, FitAll } from "./fit-all.js";
+import type { Guide, TellingValues } from "./guide.js";
 import type { CommandName, IsIn, OneOf } from "./names.js";
 import type { AfterError, None, Signal } from "./support.js";
 
@@ -17,7 +17,7 @@ export interface SendOptions<Context = None> {
 /** `Partial<None>` would accept any object, and so let a narrow `Sender` corrupt the real context. */
 export type ContextPatch<Context> = [keyof Context] extends [never] ? never : Partial<Context>;
 
-type IsOptional<Commands, Name> = FitsAll<PayloadSlots<Commands, Name>, undefined>;
+type IsOptional<Commands, Name> = AreOptional<PayloadSlots<Commands, Name>>;
 
 /** Plain `string` is refused as a name. Its payload is not `any`, which would drown the guide. */
 type Accepted<Commands, Name, All = Name> = Name extends unknown
@@ -32,7 +32,7 @@ type Accepted<Commands, Name, All = Name> = Name extends unknown
 
 interface WholePayload<in out Commands, in out Name> {
   readonly named: Accepted<Commands, Name>;
-  readonly all: PayloadOf<Commands, CommandName<Commands>>;
+  readonly all: TellingValues<PayloadSlots<Commands, CommandName<Commands>>>;
 }
 
 /**
@@ -48,7 +48,7 @@ interface WholePayload<in out Commands, in out Name> {
 export type PayloadFor<Commands, Name> = {
   expanded:
     | OnceKnown<Name, Accepted<Commands, Name>>
-    | Guide<NoInfer<Name>, WholePayload<Commands, Name>>;
+    | NoInfer<Guide<Name, WholePayload<Commands, Name>>>;
 }["expanded"];
 
 /** What a generic helper may pass on. Read by `Name`, so that it must suit each member of a union. */
@@ -60,7 +60,7 @@ type Passed<Commands, Name extends string> = {
 export type PayloadArgument<Commands, Name extends string> = {
   expanded:
     | Accepted<Commands, NoInfer<Name>>
-    | Guide<NoInfer<Name>, WholePayload<Commands, Name>>
+    | NoInfer<Guide<Name, WholePayload<Commands, Name>>>
     | { type: Passed<Commands, Name> }[IfGeneric<Name>];
 }["expanded"];
 

@@ -22,10 +22,12 @@ type ErrorsProblem<Name extends string, Declared> = Declared extends NotATable
       | `${Name} declares the error ${keyof Declared & ErrorCode}, which is a built-in code`
       | `${Name} declares the error ${keyof Declared & number}, but a code is text`;
 
+type ContractHint<Keys> = "description" extends Keys ? ". For a contract, use CommandsOf" : "";
+
 type EntryProblem<Name extends string, Entry> = Entry extends NotATable
   ? `${Name} must be { payload, result, errors }`
   :
-      | `${Name} has the key ${Exclude<keyof Entry, "payload" | "result" | "errors"> & Key}, but a command has only payload, result and errors`
+      | `${Name} has the key ${Exclude<keyof Entry, "payload" | "result" | "errors"> & Key}, but a command has only payload, result and errors${ContractHint<keyof Entry>}`
       | ("errors" extends keyof Entry ? ErrorsProblem<Name, Entry["errors"]> : never);
 
 /** Cached for each set of keys, of which an app has few. */

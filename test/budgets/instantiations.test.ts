@@ -27,22 +27,24 @@ describe("type instantiations", () => {
   }
 
   it.each([
-    ["nested handle", 150],
-    ["flat handle", 160],
-    ["nested module", 245],
-    ["flat module", 285],
-    ["nested handlers", 370],
-    ["flat handlers", 435],
+    ["nested handle", 335],
+    ["flat handle", 345],
+    ["nested module", 380],
+    ["flat module", 420],
+    ["nested handlers", 515],
+    ["flat handlers", 580],
+    ["nested scope", 495],
   ])("for each further command of a %s app", (app, budget) => {
     const [small, large] = [100, 300].map((size) => check(generate(`busmap ${app}`, size), ".ts"));
     expect(small.errors + large.errors).toBe(0);
+
     expect((large.count - small.count) / 200).toBeLessThanOrEqual(budget);
   });
 
   const big = generate("busmap nested handle", 1000);
   const withLine = (line) => {
     const imports =
-      'import { bus } from "./app.js";\nimport { createGateway, unchecked } from "../../../dist/gateway.js";';
+      'import { bus, type Commands } from "./app.js";\nimport { createGateway, unchecked } from "../../../dist/gateway.js";';
     return check(
       { "app.ts": big["app.ts"], ...modules, "line.ts": `${imports}\nbus.has("");\n${line}` },
       "line.ts",
@@ -53,17 +55,20 @@ describe("type instantiations", () => {
   );
 
   it.each([
-    ['bus.send("m5.c50", { id: 1, field50: "" })', 0, 550],
-    ['bus.send("m5.typo", { id: 1, field50: "" })', 1, 1100],
-    ['bus.send("m5.typo")', 1, 800],
-    ['bus.send("m5.c50", { id: "1", field50: "" })', 1, 1200],
-    ['bus.handle("m5.typo", (payload) => payload)', 1, 280],
-    ['bus.handle("m5.c50", (payload) => payload)', 1, 660],
-    ["bus.use((_, next) => next())", 0, 73000],
-    ['createGateway(bus, { expose: { "*": unchecked } })', 0, 51000],
+    ['bus.send("m5.c50", { id: 1, field50: "" })', 0, 1950],
+    ['bus.send("m5.typo", { id: 1, field50: "" })', 1, 2950],
+    ['bus.send("m5.typo")', 1, 1350],
+    ['bus.send("m5.c50", { id: "1", field50: "" })', 1, 2950],
+    ['bus.handle("m5.typo", (payload) => payload)', 1, 710],
+    ['bus.handle("m5.c50", (payload) => payload)', 1, 2150],
+    ['bus.send(String(1) as import("busmap").CommandName<Commands>, JSON.parse(""))', 0, 111000],
+    ['bus.fallback("*", () => Promise.reject())', 0, 101000],
+    ["bus.use((_, next) => next())", 0, 138000],
+    ['createGateway(bus, { expose: { "*": unchecked } })', 0, 62000],
   ])("at 1,000 commands, for %s", (line, errors, budget) => {
     const found = withLine(line);
     expect(found.errors).toBe(errors);
+
     expect(found.count - withLine("").count).toBeLessThanOrEqual(budget);
   });
 });

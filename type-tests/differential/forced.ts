@@ -26,6 +26,13 @@ export const FORCED: Record<string, Forced> = {
     versions: BEFORE_5_9,
     covers: inPayload(".flatMap", "Array.from", "new Set of literals", "new Map", "generic call"),
   },
+  "a generic call widens its literals where the map is inferred too": {
+    versions: BEFORE_5_9,
+    covers: ({ shape, position }) =>
+      position === "forward"
+        ? /^\.map|^recursive tree/.test(shape)
+        : position.startsWith("gateway") && /^(string|number) literal/.test(shape),
+  },
   "a generic wrapper does not learn the result's type": {
     versions: BEFORE_5_9,
     covers: ({ position }) => position === "handle, wrapped",

@@ -31,7 +31,10 @@ interface Events { ${declare(layout, module, { raised: type })} }`;
 
 /** A program with every shape at every position, right and wrong, flat and nested, one to a line. */
 export function writeProgram(): { lines: string[]; trials: Trial[] } {
-  const lines = `${TOOLS}${SHARED}interface Commands { "any.call": {} }`.split("\n");
+  const lines =
+    `${TOOLS}${SHARED}interface Commands { "any.call": {}; "any.thing": { payload: any }; "any.field": { payload: Record<string, unknown> } }`.split(
+      "\n",
+    );
   const numbers = new Map<string, number>();
   const lineOf = (code: string): number => {
     if (!numbers.has(code)) numbers.set(code, lines.push(`() => { ${code} };`));
