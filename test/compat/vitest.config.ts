@@ -6,6 +6,8 @@ export default defineConfig({
   test: {
     include: ["test/compat/*.test.ts"],
     globalSetup: "test/compat/pack.ts",
+    // Each file mostly waits for one compiler at a time, so no core need be kept free.
+    maxWorkers: "100%",
     testTimeout: 300_000,
     hookTimeout: 300_000,
   },
