@@ -1,6 +1,6 @@
 // A stream as server-sent events. The format is under the compatibility promise.
 import { decodePayload, decodeReply, type ReplyReading } from "../../wire/decode.js";
-import { type Encoded, EVENT_STREAM, PLAIN, RICH } from "../../wire/format.js";
+import { type Encoded, PLAIN, RICH } from "../../wire/format.js";
 import type { ReplyError } from "../../wire/reply.js";
 
 export function isEventStream(contentType: string | null): boolean {
