@@ -114,12 +114,15 @@ many.emit(event, JSON.parse(text));
 many.emit(event, { old: "a.a" });
 declare const twoEvents: "a.a" | "a.b";
 many.emit(twoEvents, { id: 1 });
+declare const fourEvents: `${"a" | "b"}.${"a" | "b"}`;
+many.emit(fourEvents, { id: 1 });
 
 const wide =
   createBus<{
     [Name in `${Letter}.${Letter}`]: { payload: { [_ in Name]?: 1 }; result: { [_ in Name]: 1 }[] };
   }>();
 wide.fallback("*", () => []);
+wide.use((_, next) => next({ payload: { "a.a": 1, "f.f": 1 } }));
 wide.use((_, next) => next({ payload: {} }));
 // @ts-expect-error right for one command alone
 wide.fallback("*", () => [{ "a.a": 1 }]);

@@ -55,14 +55,14 @@ type Common<Slots extends Slot> = AcceptedBy<
   Takers<Slots>
 >;
 
+type Five = 1 | 2 | 3 | 4 | 5;
+
 /**
- * Whether there are at most 24 members, or fewer with padding. It counts by a limit of the compiler,
- * which splits an object of unions into at most 25 objects to match it to a union.
+ * Whether there are at most four names. It counts by a limit of the compiler, which splits an object
+ * of unions into at most 25 objects to match it to a union.
  */
-type AreFew<Members, Padding = 1> =
-  Slot<Members | null, Padding> extends Slot<null, Padding> | Slot<PropertyKey, Padding | null>
-    ? true
-    : false;
+type AreFew<Names> =
+  Slot<Names | null, Five> extends Slot<null, Five> | Slot<string, Five | null> ? true : false;
 
 type IsUnion<Value, Whole = Value> = Value extends unknown
   ? [Whole] extends [Value]
@@ -84,7 +84,7 @@ type OfOthers<Slots extends Slot> = Slots extends unknown
 
 /** Multiplies out at most four unions. */
 type FitUnions<Slots extends Slot> =
-  AreFew<Slots["name"], 1 | 2 | 3 | 4 | 5> extends true ? TakenByAll<Takers<Slots>> : Common<Slots>;
+  AreFew<Slots["name"]> extends true ? TakenByAll<Takers<Slots>> : Common<Slots>;
 
 type Absent<Slots extends Slot> = AreOptional<Slots> extends true ? undefined : never;
 
@@ -92,20 +92,3 @@ type Absent<Slots extends Slot> = AreOptional<Slots> extends true ? undefined : 
 export type FitAll<Slots extends Slot> = {
   expanded: (TakenByAll<Takers<OfOthers<Slots>>> & FitUnions<OfUnions<Slots>>) | Absent<Slots>;
 }["expanded"];
-
-type FieldsOf<Value> = Value extends readonly unknown[]
-  ? never
-  : Value extends object
-    ? keyof Value
-    : never;
-
-/**
- * `FitAll` for a pattern, which may span the whole map and is read at every use. Past 24 names that
- * have more than 24 fields between them, it takes only a type that one of the names declares.
- */
-export type FitPattern<Slots extends Slot> =
-  AreFew<Slots["name"]> extends true
-    ? FitAll<Slots>
-    : AreFew<FieldsOf<Slots["value"]>> extends true
-      ? FitAll<Slots>
-      : Common<Slots> | Absent<Slots>;

@@ -1,7 +1,7 @@
 import type { CallOf, CommandCall } from "./call.js";
 import type { PayloadOf, ResultOf, ResultSlots } from "./commands.js";
 import type { Deferred, IfGeneric } from "./deferral.js";
-import type { FitAll, FitPattern, TakenByAll } from "./fit-all.js";
+import type { FitAll, TakenByAll } from "./fit-all.js";
 import type {
   CommandName,
   IsOne,
@@ -56,7 +56,7 @@ export type FallbackOf<Commands, Name, Events, Context> = Deferred<
   (
     payload: PayloadOf<Commands, Name>,
     call: CallOf<Commands, Name, Events, Context>,
-  ) => Awaitable<OrOnlyAny<FitPattern<ResultSlots<Commands, Name>>>>
+  ) => Awaitable<OrOnlyAny<FitAll<ResultSlots<Commands, Name>>>>
 >;
 
 /** Given a union of modules, each method must serve them all. */

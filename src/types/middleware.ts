@@ -2,7 +2,7 @@ import type { CallInfo, CallOf } from "./call.js";
 import type { PayloadOf, PayloadSlots, ResultOf, ResultSlots, ValueOf } from "./commands.js";
 import type { IfEitherGeneric, OnceKnown } from "./deferral.js";
 import type { EventsMatching } from "./events.js";
-import type { FitPattern } from "./fit-all.js";
+import type { FitAll } from "./fit-all.js";
 import type { EventName, NamesMatching, Pattern } from "./names.js";
 import type { ContextPatch, SendOptions } from "./send-args.js";
 import type { AfterError, None } from "./support.js";
@@ -43,8 +43,8 @@ type AroundOne<Commands, Name, Events, Context> = (
 /** `Given` is the result of whichever command is running, so another's cannot be put in its place. */
 export type AroundMany<Commands, Name, Events, Context> = <Given extends ValueOf<Commands, Name>>(
   call: CallOf<Commands, Name, Events, Context>,
-  next: Next<FitPattern<PayloadSlots<Commands, Name>>, Given, Context, Events>,
-) => Promise<Given | FitPattern<ResultSlots<Commands, Name>>>;
+  next: Next<FitAll<PayloadSlots<Commands, Name>>, Given, Context, Events>,
+) => Promise<Given | FitAll<ResultSlots<Commands, Name>>>;
 
 type AroundName<Commands, Scope, Events, Context, Name = Scope> = Name extends unknown
   ? [Scope] extends [Name]
