@@ -77,13 +77,14 @@ it("a code that is written as a number is refused by the compiler, which alone c
   ]);
 });
 
-it.each([`schemasOf(contract, ["b.*"])`, `describeCommands(contract, { only: ["b.*"] })`])(
-  "%s is answered with the patterns, and not with the schemas",
-  (code) => {
-    const contract = `const contract = defineContract({ "a.b": { result: z.string() } });`;
-    const [error, ...others] = open(IMPORTS + contract + code).errors();
-    expect([error.at, others]).toEqual([`"b.*"`, []]);
-    expect(error.message).toContain(`"a.*"`);
-    expect(error.message).not.toContain("Zod");
-  },
-);
+it.each([
+  [`schemasOf(contract, "b.*")`, `"b.*"`],
+  [`schemasOf(contract, ["a.b", "b.*"])`, `["a.b", "b.*"]`],
+  [`describeCommands(contract, { only: ["b.*"] })`, `"b.*"`],
+])("%s is answered with the patterns, and not with the schemas", (code, at) => {
+  const contract = `const contract = defineContract({ "a.b": { result: z.string() } });`;
+  const [error, ...others] = open(IMPORTS + contract + code).errors();
+  expect([error.at, others]).toEqual([at, []]);
+  expect(error.message).toMatch(/'"b\.\*"' is not assignable to .*"a\.\*"/);
+  expect(error.message).not.toContain("Zod");
+});

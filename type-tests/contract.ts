@@ -155,6 +155,11 @@ createGateway(bus, { expose: schemasOf(students, ["student.*", "app.ping"]) });
 createGateway(bus, { expose: { ...schemasOf(contract, ["zod.*"]), "7.1": unchecked } });
 const exposed = schemasOf(contract, ["app.*", "student.add"]);
 expectTypeOf<keyof typeof exposed>().toEqualTypeOf<"app.ping" | "student.add">();
+const one = schemasOf(contract, "app.*");
+expectTypeOf<keyof typeof one>().toEqualTypeOf<"app.ping">();
+describeCommands(contract, { only: "student.*" });
+// @ts-expect-error there is no such module
+schemasOf(contract, "studnt.*");
 // @ts-expect-error nothing is exposed by default
 schemasOf(contract);
 // @ts-expect-error there is no such module

@@ -24,7 +24,7 @@ type Unconverted<Value> = Value extends { readonly "~standard": infer Standard }
 /** The second argument of `describeCommands`. */
 export interface DescribeOptions<Contract> {
   /** The names and patterns to describe; all by default. */
-  readonly only?: readonly PatternOf<Contract>[] | undefined;
+  readonly only?: PatternOf<Contract> | readonly PatternOf<Contract>[] | undefined;
   /** Converts each schema that has no Standard JSON Schema. valibot's `toJsonSchema` fits as it is. */
   readonly toJsonSchema?:
     | ((schema: Unconverted<Contract>, options: ConversionOptions) => object)

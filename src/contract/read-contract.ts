@@ -61,9 +61,10 @@ export function readContract(owner: string, contract: unknown): Map<string, Comm
 }
 
 /** The commands that match any of the patterns. A name or module that the contract lacks is refused. */
-export function selectCommands(owner: string, contract: unknown, patterns: unknown): Command[] {
+export function selectCommands(owner: string, contract: unknown, given: unknown): Command[] {
+  const patterns = typeof given === "string" ? [given] : given;
   const commands = [...readContract(owner, contract).values()];
-  check(Array.isArray(patterns), owner, 'needs a list of names or patterns, such as ["student.*"]');
+  check(Array.isArray(patterns), owner, 'needs a pattern such as "student.*", or a list of them');
   const known = new Set(["*", ...commands.flatMap(({ name }) => patternsOf(name))]);
   for (const pattern of patterns)
     check(known.has(checkPattern(pattern)), pattern, "matches no command of the contract");

@@ -1,6 +1,6 @@
 import type { Schema } from "../support/standard-schema.js";
 import type { PayloadOf } from "../types/commands.js";
-import type { NamesMatching, OneOf } from "../types/names.js";
+import type { NamesMatching, OneOrMore } from "../types/names.js";
 import { selectCommands } from "./read-contract.js";
 import type { CommandsOf, PatternOf } from "./types.js";
 
@@ -27,7 +27,7 @@ const NO_PAYLOAD = {
  */
 export function schemasOf<Contract extends object, Scope extends string = never>(
   contract: Contract,
-  patterns: readonly OneOf<Scope, PatternOf<Contract>>[],
+  patterns: OneOrMore<Scope, PatternOf<Contract>>,
 ): NoInfer<SchemasOf<CommandsOf<Contract>, Scope>> {
   const commands = selectCommands("schemasOf", contract, patterns);
   const schemas = commands.map(({ name, payload }) => [name, payload ?? NO_PAYLOAD]);

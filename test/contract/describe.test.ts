@@ -35,6 +35,7 @@ it("lists the commands in the order written, with every member", () => {
     stream: false,
   });
   expect(describeCommands(contract)).toHaveLength(8);
+  expect(describeCommands(contract, { only: "app.*" })).toHaveLength(2);
   expect(describeCommands(contract, { only: [] })).toEqual([]);
 });
 
@@ -133,13 +134,22 @@ describe("a payload is described as a plain caller sends it", () => {
 describe("what cannot be described", () => {
   class Money {}
   it.each([
-    [{ payload: z.object({ on: z.date() }) }, "payload described: an instance of Date at on"],
+    [
+      { payload: z.object({ on: z.date() }) },
+      'payload described: an instance of Date at "on" has no form in plain JSON. Take JSON',
+    ],
     [{ payload: v.bigint() }, "payload described: an instance of BigInt"],
-    [{ payload: type({ on: "Date" }) }, "payload described: an instance of Date at on"],
+    [
+      { payload: type({ on: "Date" }) },
+      'payload described: an instance of Date at "on" has no form in plain JSON. Take JSON',
+    ],
     [{ payload: z.set(z.string()) }, "payload described: an instance of Set"],
     [{ result: z.string().transform(Number) }, "result described: the output of a transform"],
     [{ result: v.pipe(v.string(), v.transform(Number)) }, "result described: the output of a"],
-    [{ result: z.object({ a: z.object({ b: z.symbol() }) }) }, "result described: a symbol at a.b"],
+    [
+      { result: z.object({ a: z.object({ b: z.symbol() }) }) },
+      'result described: a symbol at "a.b"',
+    ],
     [{ result: z.set(z.custom()) }, "result described: a custom type"],
     [{ result: v.function() }, "result described: a function schema"],
     [{ result: type("symbol") }, "result described: a symbol"],

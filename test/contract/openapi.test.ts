@@ -215,8 +215,7 @@ it.each([
   [{ info, servers: ["/rpc"] }, "needs servers to be a list of { url }"],
   [{ info, status: { TAKEN: 200 } }, "from 400 to 599"],
   [{ info, status: { TIMEOUT: 408 } }, "a built-in code"],
-  [{ info, only: "student.*" }, "needs a list"],
-  [{ info, only: null }, "needs a list"],
+  [{ info, only: null }, "needs a pattern"],
   [{ info, only: ["studnt.*"] }, '"studnt.*" matches no command'],
   [{ info, toJsonSchema: {} }, "needs toJsonSchema to be a function"],
 ])("refuses the options %j", (options, says) => {

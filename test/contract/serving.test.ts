@@ -26,6 +26,7 @@ describe("schemasOf", () => {
     [["*"], ["student.add", "student.list", "pay.card", "student.delete"]],
     [["student.*"], ["student.add", "student.list", "student.delete"]],
     [["pay.*", "pay.card"], ["pay.card"]],
+    ["pay.*", ["pay.card"]],
     [[], []],
   ])("gives the names that match %j", (patterns, names) => {
     expect(Object.keys(schemasOf(contract, patterns))).toEqual(names);
@@ -82,8 +83,7 @@ describe("schemasOf", () => {
   });
 
   it.each([
-    [undefined, '"schemasOf" needs a list of names or patterns'],
-    ["*", '"schemasOf" needs a list of names or patterns'],
+    [undefined, '"schemasOf" needs a pattern'],
     [["student"], '"student" is not a name'],
     [["student.ad"], '"student.ad" matches no command of the contract'],
   ])("refuses the patterns %j", (patterns, says) => {

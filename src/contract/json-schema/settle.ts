@@ -4,6 +4,10 @@ import { type JsonSchema, mapSubschemas, without } from "./walk.js";
 
 /** With one of these in its metadata, a schema describes itself. */
 const DESCRIBING = ["type", "anyOf", "oneOf", "enum", "const"];
+const ADVICE = {
+  input: "Take JSON and convert it, as z.coerce.date() does",
+  output: "Pipe it into a schema that has one, or state its JSON type in its metadata",
+};
 const MARKS = [MAY_BE_ABSENT, UNDESCRIBED];
 const ARRAY_MEMBERS = ["items", "prefixItems"];
 
@@ -28,8 +32,8 @@ export function settle(
   path: string[] = [],
 ): JsonSchema {
   if (UNDESCRIBED in schema && !DESCRIBING.some((keyword) => keyword in schema)) {
-    const place = path.length ? ` at ${path.join(".")}` : "";
-    throw new Error(`${schema[UNDESCRIBED]}${place} has no form in plain JSON`);
+    const place = path.length ? ` at ${JSON.stringify(path.join("."))}` : "";
+    throw new Error(`${schema[UNDESCRIBED]}${place} has no form in plain JSON. ${ADVICE[side]}`);
   }
   const mayBeMissing = (inner: unknown): boolean =>
     side === "output" && mayBeAbsent(root, Object(inner));

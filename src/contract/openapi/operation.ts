@@ -1,4 +1,5 @@
 import { splitName } from "../../support/names.js";
+import { EVENT_STREAM } from "../../wire/format.js";
 import { BUILT_IN_STATUSES, statusOfCode } from "../../wire/status.js";
 import type { DescribedCommand } from "../describe-commands.js";
 import type { Described } from "../json-schema/convert.js";
@@ -13,7 +14,7 @@ const STREAM_DESCRIPTION =
 function streamResponse(item: Described | undefined, declared: Failure[]): object {
   const builtIn = [...BUILT_IN_STATUSES.keys()].map(refTo);
   const schema = eventOf(item, [...declared.map((failure) => failure.schema), ...builtIn]);
-  return { description: STREAM_DESCRIPTION, content: { "text/event-stream": { schema } } };
+  return { description: STREAM_DESCRIPTION, content: { [EVENT_STREAM]: { schema } } };
 }
 
 export function responsesOf(
