@@ -4,6 +4,8 @@
 // it off with a handler that only checks the payload. The clock stops when the server has had the
 // last acknowledgement. A first pass, unmeasured, warms it up. The bare client uses the same stream
 // and consumer settings, `publish` of JSON, and `consume` with `max_messages` at the concurrency.
+// That only sizes its buffer, so it runs twice: with a count that limits the handlers running at once,
+// and with a plain callback and no limit, which is the fastest that the client can go.
 //
 // Delays: a worker runs in a process of its own while 1,000 and then 100,000 commands wait an hour.
 // At each level, 20 more with delays of up to 2 s give the worst lateness, from the time asked for
@@ -20,10 +22,12 @@ export async function measure(): Promise<Row[]> {
   const timeDelays = program("queue/time-delays.ts", ["--expose-gc"]);
   const server = await startNats();
   try {
-    const rates: Trial[] = ["bare client, JSON", "busmap"].map((contestant) => ({
-      contestant,
-      measure: () => timeRates(server.url, contestant),
-    }));
+    const rates: Trial[] = ["bare client, JSON", "bare client, no limit", "busmap"].map(
+      (contestant) => ({
+        contestant,
+        measure: () => timeRates(server.url, contestant),
+      }),
+    );
     const delays = { contestant: "busmap, with delays", measure: () => timeDelays(server.url) };
     return [...runRounds(rates, 5, unitOf), ...runRounds([delays], 1, unitOf)];
   } finally {

@@ -1,6 +1,6 @@
 // One contestant's commands a second, enqueued and worked off.
 import { equal } from "node:assert/strict";
-import { jetstream, jetstreamManager } from "@nats-io/jetstream";
+import { type JsMsg, jetstream, jetstreamManager } from "@nats-io/jetstream";
 import { connect } from "@nats-io/transport-node";
 import { createBus } from "busmap";
 import { createGateway, unchecked } from "busmap/gateway";
@@ -41,12 +41,38 @@ async function open(): Promise<Contestant> {
   }
   return {
     enqueue: (mail) => client.publish("busmap.queue.mail.work.mail.send", JSON.stringify(mail)),
-    work: async (handler, concurrency) =>
-      (await client.consumers.get(STREAM, "workers")).consume({
-        max_messages: concurrency,
-        callback: (message) => void handler(message.json()).then(() => message.ack()),
-      }),
+    async work(handler, concurrency) {
+      const consumer = await client.consumers.get(STREAM, "workers");
+      const run = (message: JsMsg) => handler(message.json()).then(() => message.ack());
+      if (name.includes("no limit")) {
+        const callback = (message: JsMsg): void => void run(message);
+        return consumer.consume({ max_messages: concurrency, callback });
+      }
+      const messages = await consumer.consume({ max_messages: concurrency });
+      runLimited(messages, concurrency, run);
+      return messages;
+    },
   };
+}
+
+async function runLimited(
+  messages: AsyncIterable<JsMsg>,
+  concurrency: number,
+  run: (message: JsMsg) => Promise<void>,
+): Promise<void> {
+  let running = 0;
+  let wake = (): void => {};
+  for await (const message of messages) {
+    running++;
+    run(message).then(() => {
+      running--;
+      wake();
+    });
+    if (running === concurrency)
+      await new Promise<void>((resolve) => {
+        wake = resolve;
+      });
+  }
 }
 
 async function rateOf(action: () => Promise<void>): Promise<number> {

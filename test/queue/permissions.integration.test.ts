@@ -4,13 +4,13 @@ import { root } from "../processes.js";
 import { throwing } from "../support.js";
 import { gatewayOf } from "../transports/nats/support.js";
 import {
+  abandonTwice,
   counted,
   EMPTY,
   patiently,
   payloadsOf,
   reportsTo,
   serverForTest,
-  WORK,
 } from "./support.js";
 
 /** The manual's table: for each role, its subjects without and with delayed commands. */
@@ -52,12 +52,6 @@ async function serverWith(...allowed) {
     return server.open(options, connection);
   };
   return { ...server, openAs, violations };
-}
-
-/** Leaves the next command as a worker would that died on each of two attempts. */
-async function abandonTwice(manager) {
-  const consumer = await manager.jetstream().consumers.get(WORK, "workers");
-  for (const _ of [1, 2]) (await consumer.next()).nak();
 }
 
 describe.each([false, true])(

@@ -29,6 +29,12 @@ export async function serverForTest(config, login) {
   return { nats, connection, manager, open };
 }
 
+/** Leaves the next command as a worker would that died on each of two attempts. */
+export async function abandonTwice(manager) {
+  const consumer = await manager.jetstream().consumers.get(WORK, "workers");
+  for (const _ of [1, 2]) (await consumer.next()).nak();
+}
+
 /** Puts a committed fixture's streams, consumers and messages on the server. */
 export async function loadFixture(manager, file) {
   const fixture = JSON.parse(readFileSync(new URL(`./fixtures/${file}`, import.meta.url), "utf8"));
