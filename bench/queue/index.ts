@@ -8,9 +8,10 @@
 // and with a plain callback and no limit, which is the fastest that the client can go.
 //
 // Delays: a worker runs in a process of its own while 1,000 and then 100,000 commands wait an hour.
-// At each level, 20 more with delays of up to 2 s give the worst lateness, from the time asked for
-// to the start of the handler. The worker's heap and buffers are read after a collection. Last, a
-// new worker starts on 100,000 that no worker has seen, and is probed at once.
+// At each level, 20 more with delays of up to 2 s, and 20 at the end of an hour's wait, give the worst
+// lateness, from the time asked for to the start of the handler. The worker's heap and buffers are
+// read after a collection. Last, a new worker starts on 100,000 that no worker has seen, and is probed
+// at once with short delays, and then with long ones, which it reaches only after reading the others.
 import { startNats } from "../../test/transports/nats/nats-server.js";
 import { program, type Row, runRounds, type Trial } from "../harness.js";
 

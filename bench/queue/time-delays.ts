@@ -47,9 +47,19 @@ function ringAfter(delay: number): Promise<unknown> {
   return queue.enqueue("alarm.ring", due, { at: new Date(due) });
 }
 
-async function worstLateness(worker: ChildProcess): Promise<number> {
+/** As if it had been enqueued an hour ago, so that it shares a consumer with all those that wait. */
+function ringAfterLongWait(delay: number): Promise<unknown> {
+  const { now } = Date;
+  const due = now() + delay;
+  Date.now = () => now() - HOUR;
+  return queue.enqueue("alarm.ring", due, { at: new Date(due) }).finally(() => {
+    Date.now = now;
+  });
+}
+
+async function worstLateness(worker: ChildProcess, ring = ringAfter): Promise<number> {
   const answer = once(worker, "message");
-  for (let probe = 1; probe <= PROBES; probe++) await ringAfter(probe * 100);
+  for (let probe = 1; probe <= PROBES; probe++) await ring(probe * 100);
   const [lateness] = (await answer) as [number[]];
   ok(Math.min(...lateness) >= 0, "A command ran early.");
   return Math.max(...lateness);
@@ -63,7 +73,10 @@ async function measure(): Promise<void> {
     await fill(waiting - (await queue.counts()).delayed, () => ringAfter(HOUR));
     while ((await consumers.info("busmap_alarms_delayed", "later")).num_pending) await sleep(100);
     const level = `${waiting.toLocaleString("en")} waiting`;
-    figures[`Queue: worst lateness, ${level}`] = await worstLateness(worker);
+    figures[`Queue: worst lateness, ${level}`] = Math.max(
+      await worstLateness(worker),
+      await worstLateness(worker, ringAfterLongWait),
+    );
     worker.send("memory");
     [figures[`Queue: worker's memory, ${level}`]] = await once(worker, "message");
   }
@@ -74,6 +87,10 @@ async function measure(): Promise<void> {
   await consumers.delete("busmap_alarms_delayed", "later");
   const fresh = await startWorker();
   figures["Queue: worst lateness, 100,000 not yet seen"] = await worstLateness(fresh);
+  figures["Queue: worst lateness, 100,000 not yet seen, after a long wait"] = await worstLateness(
+    fresh,
+    ringAfterLongWait,
+  );
   fresh.kill();
   await once(fresh, "exit");
   console.log(JSON.stringify(figures));
