@@ -1,5 +1,3 @@
-import { isBusError } from "../errors/bus-error.js";
-import { isBuiltInCode } from "../errors/codes.js";
 import { check, errorAbout } from "../errors/raise.js";
 import { mapFailure } from "../support/map-failure.js";
 import { isStream } from "../support/streams.js";
@@ -7,6 +5,7 @@ import type { ValueOf } from "../types/commands.js";
 import type { IfDeclared } from "../types/declared-errors.js";
 import type { NameAlone, PayloadArgument, SendOptions } from "../types/send-args.js";
 import type { Send } from "../types/sender.js";
+import { isDeclaredBy } from "./is-declared-error.js";
 import type { Options, RunningCall } from "./runtime.js";
 
 interface OuterCall<Commands, Name, Context> {
@@ -49,7 +48,7 @@ export async function forward(
   const call = outer as RunningCall | undefined;
   check(call?.command, "forward", "needs a handler's call as its first argument");
   const adopt = (cause: unknown): unknown => {
-    if (!isBusError(cause) || cause.command !== name || isBuiltInCode(cause.code)) return cause;
+    if (!isDeclaredBy(name, cause)) return cause;
     const { code, data } = cause;
     return errorAbout(code, call.name, `failed with ${code}`, { data, cause });
   };

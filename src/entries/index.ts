@@ -1,5 +1,6 @@
 export { createBus } from "../core/create-bus.js";
 export { forward } from "../core/forward.js";
+export { isDeclaredError } from "../core/is-declared-error.js";
 export { type IterateOptions, iterate } from "../core/iterate.js";
 export { match } from "../core/match.js";
 export { reactTo } from "../core/react-to.js";

@@ -3,7 +3,7 @@ import type { ErrorCode, Issue } from "../errors/codes.js";
 import type { ErrorsOf, ValueOf } from "./commands.js";
 import type { CommandName } from "./names.js";
 
-type DeclaredErrors<Declared> = Declared extends unknown
+export type DeclaredErrors<Declared> = Declared extends unknown
   ? { [Code in keyof Declared & string]: BusError<Code, Declared[Code]> }[keyof Declared & string]
   : never;
 
