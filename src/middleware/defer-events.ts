@@ -1,4 +1,5 @@
 import type { Diversion, RunningCall } from "../core/seam.js";
+import { createFifo } from "../support/fifo.js";
 import { checkName } from "../support/names.js";
 import type { AnyMiddleware } from "../types/middleware.js";
 
@@ -29,12 +30,14 @@ function holdEvents<Given>(
 ): Promise<Given> {
   const outermost: Attempt = { outer: undefined, own: "running" };
   let held: HeldEvent[] = [];
+  const due = createFifo<HeldEvent>();
 
   const releaseDue = (): void => {
     if (outermost.own === "running") return;
-    const due = held.filter(({ attempt }) => fateOf(attempt) === "succeeded");
+    for (const event of held) if (fateOf(event.attempt) === "succeeded") due.push(event);
     held = held.filter(({ attempt }) => fateOf(attempt) === "running");
-    for (const { name, payload } of due) release(name, payload);
+    // Shared with the run that a listener's own emit starts, so that it cannot overtake these.
+    for (let event = due.shift(); event; event = due.shift()) release(event.name, event.payload);
   };
 
   const holdFor = (attempt: Attempt): Diversion => {

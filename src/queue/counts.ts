@@ -1,5 +1,6 @@
 import type { ConsumerInfo } from "@nats-io/jetstream";
-import { type DelayedStream, hasDelays } from "./delayed-stream.js";
+import type { DelayedStream } from "./delayed-stream.js";
+import { hasDelays } from "./delays-note.js";
 import { CONSUMER_NOT_FOUND, codeOf, onJetStream } from "./jetstream.js";
 import type { Source } from "./shelf.js";
 import type { Streams } from "./streams.js";

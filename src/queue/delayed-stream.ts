@@ -1,14 +1,12 @@
 // Delayed commands wait in a third stream, which no worker of format 1 reads. It is created for the
-// first of them, and noted in the description of the work stream. Every NATS user of a queue may
-// read that, so one who has no use for delays is never refused a subject that they lack.
-import { type PubAck, RetentionPolicy, type StreamConfig } from "@nats-io/jetstream";
+// first of them.
+import { type PubAck, RetentionPolicy } from "@nats-io/jetstream";
 import { millis } from "@nats-io/nats-core";
+import { DELAYS_NOTE, hasDelays } from "./delays-note.js";
 import { shared } from "./jetstream.js";
 import { createShelf, type Source } from "./shelf.js";
 import type { Stamped } from "./stored-command.js";
 import type { Streams } from "./streams.js";
-
-const NOTE = "[busmap: delayed commands]";
 
 /** A shorter wait has a lane of its own, so that it is never behind a flood of long ones. */
 const SOON_MS = 60_000;
@@ -28,10 +26,8 @@ export interface DelayedStream {
   store(name: string, message: Stamped, due: number): Promise<PubAck>;
 }
 
-export const hasDelays = (work: StreamConfig): boolean => Boolean(work.description?.includes(NOTE));
-
 export function createDelayedStream(streams: Streams): DelayedStream {
-  const { manager, work } = streams;
+  const { manager, work, dead } = streams;
   const shelf = createShelf(streams, "delayed", async () => {
     // Like the work stream as it is, whatever this process's options say.
     const { duplicate_window, num_replicas, placement } = await work.open();
@@ -53,10 +49,11 @@ export function createDelayedStream(streams: Streams): DelayedStream {
   let preparedAt = -Infinity;
   const prepare = shared(async () => {
     for (const lane of lanes) await lane.open();
-    const config = await work.open();
-    if (!hasDelays(config)) {
-      const description = `${config.description ?? ""} ${NOTE}`.trim();
-      await manager.streams.update(work.stream, { description });
+    // Workers read the work stream's note. The other is for whoever has to create that one again.
+    for (const { stream, open } of [dead, work]) {
+      const config = await open();
+      const description = `${config.description ?? ""} ${DELAYS_NOTE}`.trim();
+      if (!hasDelays(config)) await manager.streams.update(stream, { description });
     }
     preparedAt = performance.now();
   });

@@ -1,5 +1,6 @@
 import { jetstreamManager, RetentionPolicy } from "@nats-io/jetstream";
 import type { NatsConnection } from "@nats-io/nats-core";
+import { DELAYS_NOTE, hasDelays } from "./delays-note.js";
 import type { Settings } from "./settings.js";
 import { type Access, createShelf, type Shelf, type Source } from "./shelf.js";
 
@@ -16,10 +17,12 @@ export async function openStreams(
   settings: Settings,
 ): Promise<Streams> {
   const manager = await jetstreamManager(connection, { apiPrefix: settings.apiPrefix });
-  const shelf = (kind: "work" | "dead", retention: RetentionPolicy): Shelf =>
-    createShelf({ settings, connection, manager }, kind, async () => ({ retention }));
-  const work = shelf("work", RetentionPolicy.Workqueue);
-  const dead = shelf("dead", RetentionPolicy.Limits);
+  const access = { settings, connection, manager };
+  const dead = createShelf(access, "dead", async () => ({ retention: RetentionPolicy.Limits }));
+  const work = createShelf(access, "work", async () => ({
+    retention: RetentionPolicy.Workqueue,
+    ...(hasDelays(await dead.open()) && { description: DELAYS_NOTE }),
+  }));
   const workers: Source = {
     stream: work.stream,
     consumer: "workers",
@@ -31,5 +34,5 @@ export async function openStreams(
     },
   };
   await workers.open();
-  return { settings, connection, manager, work, dead, workers };
+  return { ...access, work, dead, workers };
 }

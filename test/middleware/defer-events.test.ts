@@ -121,3 +121,14 @@ it("fails the handler for a malformed name, and delivers nothing", async () => {
   await expect(bus.send("a.b")).rejects.toThrow("is not a name");
   expect(heard).toEqual([]);
 });
+
+it("keeps the order when a listener emits through the call that is being delivered", async () => {
+  const { bus, heard } = setUp();
+  bus.handle("a.b", (_, call) => {
+    bus.on("e.a", () => call.emit("e.a", 3), { once: true });
+    call.emit("e.a", 1);
+    call.emit("e.a", 2);
+  });
+  await bus.send("a.b");
+  expect(heard).toEqual([1, 2, 3]);
+});

@@ -142,3 +142,14 @@ it("makes the delayed stream like the work stream, whose own description stays",
   });
   await counted(queues[0], { delayed: 4 });
 });
+
+it("still runs what was waiting when the work stream was deleted", async () => {
+  await (await open()).enqueue("a.b", "waited", { delay: 200 });
+  await manager.streams.delete(WORK);
+  const queue = await open({}, await nats.open());
+  await counted(queue, { delayed: 1 });
+  const b = vi.fn();
+  await queue.work(gatewayOf({ a: { b } }));
+  await counted(queue);
+  expect(payloadsOf(b)).toEqual(["waited"]);
+});

@@ -1,7 +1,8 @@
 // The server keeps the time: a command that is not yet due is handed back to it with the rest of its
 // wait. So a worker holds only those that it is looking at, however many there are.
 import { isConnected } from "../../transports/nats/status.js";
-import { type DelayedStream, hasDelays } from "../delayed-stream.js";
+import type { DelayedStream } from "../delayed-stream.js";
+import { hasDelays } from "../delays-note.js";
 import type { Source } from "../shelf.js";
 import { dueOf, restamped } from "../stored-command.js";
 import { type Handle, startIntake } from "./intake.js";

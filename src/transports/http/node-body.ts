@@ -3,6 +3,9 @@ import type { RawRequest } from "./node-types.js";
 
 const utf8 = /* @__PURE__ */ new TextEncoder();
 
+/** A text parser drops a byte-order mark. */
+const BOM_BYTES = 3;
+
 function isJson(text: string): boolean {
   try {
     JSON.parse(text);
@@ -16,8 +19,9 @@ function isJson(text: string): boolean {
 function fromText(text: string, announced: unknown): Uint8Array | Parsed {
   const bytes = utf8.encode(text);
   if (bytes.length === Number(announced)) return bytes;
-  // With no length to tell them apart, a guess could run the command with the wrong payload.
-  if (announced === undefined && isJson(text)) throw alreadyRead();
+  // Where the length cannot tell them apart, a guess could run the command with the wrong payload.
+  const mayBeRaw = announced === undefined || Number(announced) === bytes.length + BOM_BYTES;
+  if (mayBeRaw && isJson(text)) throw alreadyRead();
   return { parsed: text };
 }
 

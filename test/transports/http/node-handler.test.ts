@@ -247,3 +247,15 @@ describe("under node:http2", () => {
     expect(run).not.toHaveBeenCalled();
   });
 });
+
+it("does not run a body as text because a text parser dropped its byte-order mark", async () => {
+  const url = await inExpress(express.text({ type: "*/*" }));
+  const headers = { "content-type": "application/json" };
+  const response = await fetch(`${url}/rpc/student.echo`, {
+    method: "POST",
+    headers,
+    body: '\ufeff{"id":7}',
+  });
+  expect(response.status).toBe(500);
+  expect(service.onError.mock.calls[0][0].message).toContain("before any body parser");
+});
