@@ -1,14 +1,9 @@
 import { forEachMember } from "../support/objects.js";
 
-/** Always a copy, so that a handler that writes to it cannot reach another call. */
-export function mergeContext(base: object, patch?: object): object {
-  // Asking for the prototypes would double the cost of a call.
-  if (base.constructor === Object && (patch ?? base).constructor === Object)
-    return { ...base, ...patch };
-
-  // A spread would drop the methods and getters of a class.
+/** A spread would drop the methods and getters of a class. */
+function mergeInstances(base: object, patch: object = {}): object {
   const members: PropertyDescriptorMap = {};
-  for (const source of [base, patch ?? {}]) {
+  for (const source of [base, patch]) {
     forEachMember(source, (key, member, holder) => {
       members[key] = member;
       for (const part of ["value", "get", "set"] as const) {
@@ -19,4 +14,12 @@ export function mergeContext(base: object, patch?: object): object {
   }
   // `constructor` is among them, so a copy of this one keeps them too.
   return Object.defineProperties({}, members);
+}
+
+/** Always a copy, so that a handler that writes to it cannot reach another call. */
+export function mergeContext(base: object, patch?: object): object {
+  // Asking for the prototypes would double the cost of a call.
+  return base.constructor === Object && (patch ?? base).constructor === Object
+    ? { ...base, ...patch }
+    : mergeInstances(base, patch);
 }

@@ -59,7 +59,8 @@ export function start(step: Step, call: RunningCall): Promise<unknown> {
 
 /** `start`, but it rejects as soon as the signal aborts. */
 export function race(step: Step, call: RunningCall): Promise<unknown> {
-  return untilAborted(call.signal, () => start(step, call));
+  // Tested here too, to spare a call with no signal the closure.
+  return call.signal ? untilAborted(call.signal, () => start(step, call)) : start(step, call);
 }
 
 /** Runs the step of a new call, under its diversion's watch if that follows attempts. */
@@ -95,7 +96,7 @@ export function dispatch(
 ): Promise<unknown> {
   try {
     const route = host.lookup(name);
-    const step = select ? select(route) : route.run;
+    const step = select?.(route) ?? route.run;
     return enter(run, step, createCall(host, route, payload, parent, options));
   } catch (error) {
     return Promise.reject(error);
