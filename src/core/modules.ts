@@ -12,7 +12,7 @@ type Members = Record<string | symbol, unknown>;
 
 /** The functions of a plain object, an instance or an imported file, bound to it. */
 export function discover(module: string, implementation: unknown): Discovered {
-  const isObject = implementation && typeof implementation === "object";
+  const isObject = typeof implementation === "object" && implementation;
   check(isObject && !(implementation instanceof Promise), module, "needs an object or a loader");
   const members = implementation as Members;
   const isFile = members[Symbol.toStringTag] === "Module" || "__esModule" in members;

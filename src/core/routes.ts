@@ -36,12 +36,12 @@ export function createRoutes(context: object, events: Events): Routes {
     route.run = withMiddleware(route, route.run);
     return route;
   });
-  const { lookup, byPattern } = registry;
+  const { lookup } = registry;
   const host: Host = { ...events, context, lookup };
 
   const has = (name: string): boolean => isName(name) && !lookup(name).handlers.every(isFallback);
 
-  const names = (): string[] => [...byPattern.keys()].filter(has);
+  const names = (): string[] => [...registry.byPattern.keys()].filter(has);
 
   const refuse: Step = (_, { name }) => {
     const other = !has(name) && nearest(name, names());

@@ -9,7 +9,8 @@ function isNamed({ handlers }: Route): boolean {
 }
 
 export function isFindable(route: Route): boolean {
-  return isNamed(route) || route.handlers.some(isFallback);
+  // A fallback is always named.
+  return route.handlers.some((handler) => handler.named);
 }
 
 /** Ask at each call: a class with a private method of that name may be registered later. */

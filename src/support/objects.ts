@@ -1,7 +1,6 @@
 /** Whether an object has no class. The root of a chain is some realm's `Object.prototype`. */
 export function isPlain(object: object): boolean {
-  const prototype = Object.getPrototypeOf(object);
-  return !prototype || !Object.getPrototypeOf(prototype);
+  return !Object.getPrototypeOf(Object.getPrototypeOf(object) ?? object);
 }
 
 /** Visits what an object's classes declare, from the base down, and then its own properties. */
