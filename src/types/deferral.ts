@@ -8,6 +8,15 @@ import type { Key } from "./names.js";
  */
 export type Deferred<Name, Type> = { type: Type }[Name & {} extends unknown ? "type" : never];
 
+/**
+ * A function type that inference does not look into: like `NoInfer`, but absent from a hover. While
+ * `Name` is unknown it reads as a union with `undefined`, which has no signature to infer from.
+ */
+export type Opaque<Name, Type> = {
+  type: Type;
+  unused: Type | undefined;
+}[Name & {} extends unknown ? "type" : "unused"];
+
 /** `"type"` to the compiler while `Name` is unknown, and `never` for every real name. */
 export type IfGeneric<Name> = Name extends Key ? never : "type";
 

@@ -1,4 +1,5 @@
 import type { PayloadOf } from "./commands.js";
+import type { Opaque } from "./deferral.js";
 import type {
   CommandKey,
   FallbackOf,
@@ -47,7 +48,7 @@ export interface Registrar<
   /** Registers the handler of one name or several. */
   handle<Name extends string>(
     name: OneOrMore<Name, NamesMatching<Commands, Scope>>,
-    handler: HandlerOf<Commands, Name, Events, Context>,
+    handler: Opaque<Name, HandlerOf<Commands, Name, Events, Context>>,
     options?: HandleOptions<Commands, Name, Events, Outer>,
   ): Remove;
 

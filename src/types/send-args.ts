@@ -1,6 +1,6 @@
 import type { AdmitsAny, IfForwarded, NameOnly } from "./arguments.js";
 import type { PayloadOf, PayloadSlots, ValueOf } from "./commands.js";
-import type { IfGeneric, IfNamed, OnceKnown } from "./deferral.js";
+import type { Deferred, IfGeneric, IfNamed, OnceKnown } from "./deferral.js";
 import type { AreOptional, FitAll } from "./fit-all.js";
 import type { Guide, TellingValues } from "./guide.js";
 import type { CommandName, IsIn, OneOf } from "./names.js";
@@ -56,10 +56,10 @@ type Passed<Commands, Name extends string> = {
   [One in Name]: IfNamed<One, PayloadOf<Commands, One> | OnceKnown<One, Accepted<Commands, One>>>;
 }[Name];
 
-/** The payload parameter. */
+/** The payload parameter. `Deferred` keeps inference from searching `Accepted` at every call. */
 export type PayloadArgument<Commands, Name extends string> = {
   expanded:
-    | Accepted<Commands, NoInfer<Name>>
+    | Deferred<Name, Accepted<Commands, Name>>
     | NoInfer<Guide<Name, WholePayload<Commands, Name>>>
     | { type: Passed<Commands, Name> }[IfGeneric<Name>];
 }["expanded"];
