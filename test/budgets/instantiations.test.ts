@@ -33,7 +33,7 @@ describe("type instantiations", () => {
     ["flat module", 420],
     ["nested handlers", 515],
     ["flat handlers", 580],
-    ["nested scope", 495],
+    ["nested scope", 435],
   ])("for each further command of a %s app", (app, budget) => {
     const [small, large] = [100, 300].map((size) => check(generate(`busmap ${app}`, size), ".ts"));
     expect(small.errors + large.errors).toBe(0);
