@@ -35,12 +35,24 @@ export interface Entrance {
   revision(): number;
 }
 
+const waitedFor = new WeakSet<AbortSignal>();
+
+/**
+ * Whether a signal has aborted, and its caller was told so at once. A server instead waits for the
+ * handler, and so its call can still succeed.
+ */
+export function hasGivenUp(signal: AbortSignal | undefined): boolean {
+  return !!signal?.aborted && !waitedFor.has(signal);
+}
+
 const CANCELLATION = Symbol("cancellation");
 
 // One getter for all calls: with a closure for each, V8 keeps a call until a full collection.
 const LAZY_SIGNAL = {
   get(this: { [CANCELLATION]: LazySignal }): AbortSignal {
-    return this[CANCELLATION].signal;
+    const { signal } = this[CANCELLATION];
+    waitedFor.add(signal);
+    return signal;
   },
 };
 
@@ -64,7 +76,8 @@ export function createEntrance({ host, registry }: Routes): Entrance {
   const invoker =
     (name: string, select: Select): Invoke =>
     (payload, options) => {
-      const { cancellation, waitForHandler } = options;
+      const { cancellation, waitForHandler, signal } = options;
+      if (waitForHandler && signal) waitedFor.add(signal);
       const chosen: Select = cancellation
         ? (route) => withLazySignal(select(route), cancellation)
         : select;

@@ -5,7 +5,7 @@ import { createEntrance, type Entrance } from "./entrance.js";
 import { INTERNALS } from "./runtime.js";
 
 export type { UntypedBus } from "./create-bus.js";
-export type { Invoke, LazySignal } from "./entrance.js";
+export { hasGivenUp, type Invoke, type LazySignal } from "./entrance.js";
 export { discover } from "./modules.js";
 export { rankOf } from "./ranks.js";
 export { toRemove } from "./registry.js";

@@ -1,4 +1,4 @@
-import type { Diversion, RunningCall } from "../core/seam.js";
+import { type Diversion, hasGivenUp, type RunningCall } from "../core/seam.js";
 import { createFifo } from "../support/fifo.js";
 import { checkName } from "../support/names.js";
 import type { AnyMiddleware } from "../types/middleware.js";
@@ -60,8 +60,7 @@ function holdEvents<Given>(
   ): Promise<Value> => {
     try {
       const value = await start(holdFor(attempt));
-      // Its caller has been told of the abort, however the handler ended.
-      attempt.own = signal?.aborted ? "failed" : "succeeded";
+      attempt.own = hasGivenUp(signal) ? "failed" : "succeeded";
       return value;
     } catch (error) {
       attempt.own = "failed";

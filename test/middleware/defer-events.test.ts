@@ -1,4 +1,6 @@
 import { createBus, reactTo, scope } from "busmap";
+import { createGateway, unchecked } from "busmap/gateway";
+import { createHttpHandler } from "busmap/http";
 import { deferEvents, retry, timeout } from "busmap/middleware";
 import { expect, it, vi } from "vitest";
 import { deferred, never, throwing, tick } from "../support.js";
@@ -131,4 +133,41 @@ it("keeps the order when a listener emits through the call that is being deliver
   });
   await bus.send("a.b");
   expect(heard).toEqual([1, 2, 3]);
+});
+
+it.each([
+  [
+    "a caller in process, who is told at once",
+    [],
+    (bus, _, signal) => bus.trySend("a.b", 0, { signal }),
+  ],
+  [
+    "a server that waits",
+    [1],
+    (_, gateway, signal) => gateway.dispatch({ name: "a.b" }, { signal, waitForHandler: true }),
+  ],
+  [
+    "an HTTP client",
+    [1],
+    (_, gateway, signal) => {
+      const headers = { "content-type": "application/json" };
+      return createHttpHandler(gateway)(
+        new Request("http://127.0.0.1/a.b", { method: "POST", headers, signal }),
+      );
+    },
+  ],
+])("when a handler succeeds after an abort by %s, delivers %j", async (_, expected, call) => {
+  const { bus, heard } = setUp();
+  const caller = new AbortController();
+  const ended = deferred();
+  bus.handle("a.b", async (_, { emit }) => {
+    emit("e.a", 1);
+    caller.abort();
+    await tick();
+    ended.resolve();
+  });
+  await call(bus, createGateway(bus, { expose: { "a.b": unchecked } }), caller.signal);
+  await ended.promise;
+  await tick();
+  expect(heard).toEqual(expected);
 });
