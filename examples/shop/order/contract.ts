@@ -18,7 +18,7 @@ export const orderContract = defineContract({
     list: { description: "Your own orders", result: z.array(Order), errors: signedInErrors },
   },
   "live.orders": {
-    description: "Each order as it is placed",
+    description: "Each new order",
     result: streamOf(Order),
     errors: adminErrors,
   },
