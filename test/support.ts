@@ -42,3 +42,14 @@ export async function freePort() {
   await once(server.close(), "close");
   return port;
 }
+
+/** The items that a loop gets, and what it then throws. */
+export async function drain(stream) {
+  const items = [];
+  try {
+    for await (const item of stream) items.push(item);
+    return { items };
+  } catch (error) {
+    return { items, error };
+  }
+}

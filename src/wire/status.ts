@@ -5,7 +5,7 @@ import type { Reply } from "./reply.js";
 /** The HTTP status, from 400 to 599, of each declared code that is not to have 422. */
 export type DeclaredStatuses = { readonly [code: string]: number | undefined };
 
-export const DECLARED_ERROR = 422;
+const DECLARED_ERROR = 422;
 export const WRONG_METHOD = 405;
 export const WRONG_MEDIA_TYPE = 415;
 

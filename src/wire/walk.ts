@@ -1,4 +1,5 @@
 import { isKey } from "../support/names.js";
+import { isPlain } from "../support/objects.js";
 import type { TypeTable } from "./custom-types.js";
 import { MAX_BIGINT_DIGITS, MAX_DEPTH } from "./format.js";
 import { Obstacle } from "./obstacle.js";
@@ -27,9 +28,8 @@ function isJsonPrimitive(value: unknown): boolean {
 }
 
 function isPlainObject(value: object): boolean {
-  const prototype = Object.getPrototypeOf(value);
-  if (prototype === Object.prototype) return true;
-  return (!prototype || !Object.getPrototypeOf(prototype)) && tagOf(value) === "Object";
+  if (Object.getPrototypeOf(value) === Object.prototype) return true;
+  return isPlain(value) && tagOf(value) === "Object";
 }
 
 /**

@@ -6,7 +6,7 @@ import { checkResults, defineContract, streamOf } from "busmap/contract";
 import * as v from "valibot";
 import { describe, expect, it, vi } from "vitest";
 import { z } from "zod";
-import { abortListeners, deferred, never, rejectionOf, throwing, tick } from "../support.js";
+import { abortListeners, deferred, drain, never, rejectionOf, throwing, tick } from "../support.js";
 
 const Id = z.object({ id: z.number() });
 const row = { id: 1, password: "hunter2" };
@@ -82,16 +82,6 @@ it("fails the call, and not the process, when an async check rejects", async () 
 describe("a stream", () => {
   const entry = { result: streamOf(Id), errors: { NO: Id } };
 
-  async function readAll(stream) {
-    const items = [];
-    try {
-      for await (const item of stream) items.push(item);
-      return { items };
-    } catch (error) {
-      return { items, error };
-    }
-  }
-
   it("gives parsed items, each made only when it is asked for", async () => {
     let made = 0;
     const stream = await run(entry, async function* () {
@@ -100,7 +90,7 @@ describe("a stream", () => {
     expect(await stream.next()).toEqual({ done: false, value: { id: 1 } });
     await tick();
     expect(made).toBe(1);
-    expect(await readAll(stream)).toEqual({ items: [{ id: 2 }, { id: 3 }] });
+    expect(await drain(stream)).toEqual({ items: [{ id: 2 }, { id: 3 }] });
   });
 
   it("ends at a wrong item, and closes its producer", async () => {
@@ -112,7 +102,7 @@ describe("a stream", () => {
         closed.resolve(call.signal.aborted);
       }
     });
-    const { items, error } = await readAll(stream);
+    const { items, error } = await drain(stream);
     expect([items, error.code]).toEqual([[{ id: 1 }], "INVALID_RESULT"]);
     expect(await closed.promise).toBe(true);
     expect((await stream.next()).done).toBe(true);
@@ -124,7 +114,7 @@ describe("a stream", () => {
       yield row;
       throw call.fail("NO", row);
     });
-    const { items, error } = await readAll(stream);
+    const { items, error } = await drain(stream);
     expect([early.data, items, error.data]).toEqual([{ id: 1 }, [{ id: 1 }], { id: 1 }]);
   });
 
@@ -197,9 +187,9 @@ describe("a stream", () => {
       seen = call.signal;
       return Readable.from([row]);
     };
-    await readAll(await run(entry, handler, { signal }));
+    await drain(await run(entry, handler, { signal }));
     await rejectionOf(run(entry, throwing(new Error("early")), { signal }));
-    await readAll(await run(entry, () => Readable.from([1]), { signal }));
+    await drain(await run(entry, () => Readable.from([1]), { signal }));
     expect([abortListeners(signal), seen.aborted]).toEqual([0, false]);
   });
 

@@ -48,14 +48,3 @@ export const echo = (payload) => payload;
 
 export const untilAbort = (signal) =>
   new Promise((_, reject) => signal.addEventListener("abort", () => reject(signal.reason)));
-
-/** The items that a loop gets, and what it then throws. */
-export async function drain(stream) {
-  const items = [];
-  try {
-    for await (const item of stream) items.push(item);
-    return { items };
-  } catch (error) {
-    return { items, error };
-  }
-}

@@ -3,9 +3,9 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { BusError, iterate } from "busmap";
 import { retry, timeout } from "busmap/middleware";
 import { describe, expect, it, vi } from "vitest";
-import { abortListeners, deferred, throwing } from "../support.js";
+import { abortListeners, deferred, drain, throwing } from "../support.js";
 import { eventually, RICH_VALUE } from "./call-sites.js";
-import { drain, echo, MAX_BYTES, untilAbort } from "./conformance-setup.js";
+import { echo, MAX_BYTES, untilAbort } from "./conformance-setup.js";
 import { VALUES } from "./conformance-values.js";
 import { INVOICE, isInvoice, types } from "./custom-types.js";
 

@@ -9,7 +9,7 @@ const FRAMES = "application/vnd.busmap.v1.frames";
 export const RICH_OR_FRAMES = `${RICH}, ${FRAMES}`;
 
 /** The header that makes a message a frame. */
-export const FRAME = "Busmap-Frame";
+const FRAME = "Busmap-Frame";
 
 /** A beat is empty, and also opens the stream. The end holds a reply. */
 export type FrameKind = "beat" | "item" | "end";

@@ -1,4 +1,5 @@
 import type { Gateway } from "../../gateway/types.js";
+import { splitName } from "../../support/names.js";
 import { checkOptionalFunction } from "../../support/options.js";
 import type { None } from "../../types/support.js";
 import { type CustomTypes, readTypes } from "../../wire/custom-types.js";
@@ -70,7 +71,7 @@ export async function serveNats<Context>(
     }),
   );
   // Outside the queue group: only the replica that holds a call can cancel or credit it.
-  const controls = [...new Set(subjects.map((subject) => subject.split(".")[0]))].map((module) =>
+  const controls = [...new Set(subjects.map((subject) => splitName(subject)[0]))].map((module) =>
     connection.subscribe(`${prefix}.cancel.${module}.*`, {
       callback(error, message) {
         if (error) gateway.refuse(error, `${module}.*`);

@@ -1,4 +1,5 @@
 import { check } from "../../errors/raise.js";
+import { splitName } from "../../support/names.js";
 
 // After the prefix, a command has two tokens and everything else has more, so none can collide:
 //   module.command   cancel.module.command   event.module.event   queue.name.work|dead.module.command
@@ -28,6 +29,6 @@ export const checkSubjectName = (name: string): string => checkSubject(name, 2);
 export function subjectsOf(routes: readonly string[]): string[] {
   const modules = routes.filter((route) => route.endsWith(".*"));
   for (const pattern of modules) checkSubject(pattern.slice(0, -2), 1);
-  const names = routes.filter((route) => !modules.includes(`${route.split(".")[0]}.*`));
+  const names = routes.filter((route) => !modules.includes(`${splitName(route)[0]}.*`));
   return [...modules, ...names.map(checkSubjectName)];
 }

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { afterEach, beforeEach, describe, expect, it, vi } from "vitest";
-import { deferred, never, rejectionOf } from "../../support.js";
+import { deferred, drain, never, rejectionOf } from "../../support.js";
 import { createService, eventually } from "../call-sites.js";
 import { callOnSocket, clientOf, FIRST_CLIENT, HANDLERS, listen, postJson } from "./servers.js";
 
@@ -45,13 +45,8 @@ async function expectReleased(state) {
 }
 
 async function readAll(stream) {
-  const items = [];
-  try {
-    for await (const item of stream) items.push(item);
-    return { items };
-  } catch (error) {
-    return { items, code: error.code, data: error.data };
-  }
+  const { items, error } = await drain(stream);
+  return { items, code: error && (error.code ?? "no code"), data: error?.data };
 }
 
 describe.each(HANDLERS)("%s", (_, createListener) => {
