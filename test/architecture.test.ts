@@ -10,7 +10,7 @@ const LAYERS = [
   ["support"],
   ["core", "wire"],
   ["gateway", "middleware", "decorators"],
-  ["contract", "transports/serving"],
+  ["contract", "transports/shared"],
   ["transports/http", "transports/nats", "transports/port"],
   ["queue"],
   ["entries"],
@@ -53,7 +53,7 @@ it("a package is used only where it is listed", () => {
 
 it("the core is reached only through its seam", () => {
   const isAllowed = ({ from, to, path }) =>
-    to !== "core" || from === "core" || from === "entries" || path === "core/seam.js";
+    to !== "core" || from === "core" || from === "entries" || path === "core/internal.js";
   expect(breaking(isAllowed)).toEqual([]);
 });
 

@@ -1,4 +1,4 @@
-import { entranceOf } from "../core/seam.js";
+import { entranceOf } from "../core/internal.js";
 import { BusError } from "../errors/bus-error.js";
 import { check } from "../errors/raise.js";
 import type { Bus } from "../types/bus.js";

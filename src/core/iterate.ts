@@ -5,7 +5,7 @@ import type { EventOf } from "../types/events.js";
 import type { NamesMatching, OneOf, Pattern } from "../types/names.js";
 import type { Subscriber } from "../types/subscriber.js";
 import type { Signal } from "../types/support.js";
-import { untyped } from "./seam.js";
+import { untyped } from "./internal.js";
 
 /** The last argument of `iterate`. */
 export interface IterateOptions {

@@ -62,5 +62,5 @@ export interface RegistrationOptions extends HandlerOptions {
   readonly commands?: readonly (string | number)[] | undefined;
 }
 
-/** Where a bus keeps its tables, for `seam.ts`. Registered, so that ESM and CJS copies agree. */
+/** Where a bus keeps its tables, for `internal.ts`. Registered, so that ESM and CJS copies agree. */
 export const INTERNALS: unique symbol = Symbol.for("busmap.bus");

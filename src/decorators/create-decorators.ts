@@ -1,4 +1,4 @@
-import type { RegistrationOptions } from "../core/seam.js";
+import type { RegistrationOptions } from "../core/internal.js";
 import { check } from "../errors/raise.js";
 import { checkName, checkPattern, joinName } from "../support/names.js";
 import type { Key } from "../types/names.js";

@@ -1,4 +1,4 @@
-import type { RegistrationOptions } from "../core/seam.js";
+import type { RegistrationOptions } from "../core/internal.js";
 
 // Marks live on the class itself, under a registered symbol, so that nothing is global and any
 // copy of the package can read them.

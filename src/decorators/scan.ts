@@ -6,7 +6,7 @@ import {
   toRemove,
   type UntypedBus,
   untyped,
-} from "../core/seam.js";
+} from "../core/internal.js";
 import { isBusError } from "../errors/bus-error.js";
 import { check, errorAbout } from "../errors/raise.js";
 import { joinName } from "../support/names.js";

@@ -1,4 +1,4 @@
-import type { RunningCall, Step } from "../core/seam.js";
+import type { RunningCall, Step } from "../core/internal.js";
 import { check, errorAbout } from "../errors/raise.js";
 import { type Class, type Marks, readMarks } from "./marks.js";
 

@@ -4,5 +4,5 @@ export type { Connection } from "../transports/nats/connection.js";
 export type { IncomingMessage } from "../transports/nats/incoming.js";
 export { type ServeOptions, serveNats } from "../transports/nats/serve.js";
 export { type NatsTransportOptions, natsTransport } from "../transports/nats/transport.js";
-export type { Closable, CloseOptions } from "../transports/serving/closable.js";
+export type { Closable, CloseOptions } from "../transports/shared/closable.js";
 export type { CustomType, CustomTypes } from "../wire/custom-types.js";

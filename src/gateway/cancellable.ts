@@ -1,4 +1,4 @@
-import type { LazySignal } from "../core/seam.js";
+import type { LazySignal } from "../core/internal.js";
 import type { ContextPatch } from "../types/send-args.js";
 import type { DispatchOptions } from "./types.js";
 

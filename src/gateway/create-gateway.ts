@@ -1,4 +1,4 @@
-import { untyped } from "../core/seam.js";
+import { untyped } from "../core/internal.js";
 import { BusError, isBusError } from "../errors/bus-error.js";
 import { check, errorAbout } from "../errors/raise.js";
 import { untilAborted } from "../support/abort.js";

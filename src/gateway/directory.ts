@@ -1,4 +1,4 @@
-import { entranceOf, type Invoke, type UntypedBus } from "../core/seam.js";
+import { entranceOf, type Invoke, type UntypedBus } from "../core/internal.js";
 import { check } from "../errors/raise.js";
 import { isName, patternsOf, splitName } from "../support/names.js";
 import type { Guard } from "./exposure.js";

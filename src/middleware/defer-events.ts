@@ -1,4 +1,4 @@
-import { type Diversion, hasGivenUp, type RunningCall } from "../core/seam.js";
+import { type Diversion, hasGivenUp, type RunningCall } from "../core/internal.js";
 import { createFifo } from "../support/fifo.js";
 import { checkName } from "../support/names.js";
 import type { AnyMiddleware } from "../types/middleware.js";

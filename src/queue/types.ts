@@ -1,7 +1,7 @@
 import type { Gateway } from "../gateway/types.js";
 import type { IncomingMessage } from "../transports/nats/incoming.js";
-import type { Closable } from "../transports/serving/closable.js";
-import type { GivenContext } from "../transports/serving/receive.js";
+import type { Closable } from "../transports/shared/closable.js";
+import type { GivenContext } from "../transports/shared/receive.js";
 import type { None } from "../types/support.js";
 import type { CustomTypes } from "../wire/custom-types.js";
 import type { HeaderValues } from "../wire/headers.js";

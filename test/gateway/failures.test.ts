@@ -3,10 +3,10 @@ import { BusError, createBus } from "busmap";
 import { createGateway, unchecked } from "busmap/gateway";
 import { logger } from "busmap/middleware";
 import { expect, it, onTestFinished, vi } from "vitest";
+import { Cancellation } from "../../src/core/cancellation.js";
 import { nearest } from "../../src/core/nearest.js";
 import { CancellableOptions } from "../../src/gateway/cancellable.js";
 import { causeOf } from "../../src/gateway/replies.js";
-import { Cancellation } from "../../src/transports/serving/cancellation.js";
 import { throwing, tick } from "../support.js";
 
 vi.mock("../../src/core/nearest.js", { spy: true });

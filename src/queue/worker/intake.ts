@@ -1,6 +1,6 @@
 import { type Msg, millis } from "@nats-io/nats-core";
 import { watchConnection } from "../../transports/nats/status.js";
-import { beforeDeadline } from "../../transports/serving/closable.js";
+import { beforeDeadline } from "../../transports/shared/closable.js";
 import type { Source } from "../shelf.js";
 import { createChanges } from "./changes.js";
 import { type Delivery, toDelivery } from "./delivery.js";

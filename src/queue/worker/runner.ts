@@ -1,12 +1,12 @@
+import type { Cancellation } from "../../core/internal.js";
 import { errorAbout } from "../../errors/raise.js";
 import type { Gateway } from "../../gateway/types.js";
 import { onAbort } from "../../support/abort.js";
 import { isStream } from "../../support/streams.js";
 import { toIncoming } from "../../transports/nats/incoming.js";
-import type { Cancellation } from "../../transports/serving/cancellation.js";
-import { createIsolation } from "../../transports/serving/isolation.js";
-import { readToEnd } from "../../transports/serving/read-to-end.js";
-import { receive } from "../../transports/serving/receive.js";
+import { createIsolation } from "../../transports/shared/isolation.js";
+import { readToEnd } from "../../transports/shared/read-to-end.js";
+import { receive } from "../../transports/shared/receive.js";
 import type { Reply } from "../../wire/reply.js";
 import { checkFormat, idOf, MAX_STORED_EXPANSION } from "../stored-command.js";
 import type { WorkOptions } from "../types.js";

@@ -1,7 +1,8 @@
 // `timeout` and `policy` fail a call without being able to stop its handler. Such a straggler must
 // not have another attempt run beside it, nor keep its command from ever becoming a dead letter.
+
+import { Cancellation } from "../../core/internal.js";
 import { onDetached } from "../../support/detached.js";
-import { Cancellation } from "../../transports/serving/cancellation.js";
 import type { Reply } from "../../wire/reply.js";
 import type { Delivery } from "./delivery.js";
 import { waitUpTo } from "./shift.js";

@@ -4,8 +4,8 @@ import { acceptsRich, type Encoded, EVENT_STREAM, PLAIN, RICH } from "../../wire
 import type { Refuse, Reply } from "../../wire/reply.js";
 import { statusOf, WRONG_METHOD } from "../../wire/status.js";
 import { writeTable } from "../../wire/table.js";
-import type { Producer } from "../serving/producer.js";
-import { readerLeft } from "../serving/streams.js";
+import type { Producer } from "../shared/producer.js";
+import { readerLeft } from "../shared/streams.js";
 import { errorEvent, itemEvent } from "./events.js";
 import { addHeaders, type HeaderTable, LazyReply, toHeadersInit } from "./reply-headers.js";
 import { writeRetryAfter } from "./retry-after.js";

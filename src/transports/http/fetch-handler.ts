@@ -1,7 +1,7 @@
 import type { Gateway } from "../../gateway/types.js";
 import { onAbort } from "../../support/abort.js";
 import type { None } from "../../types/support.js";
-import type { GivenContext } from "../serving/receive.js";
+import type { GivenContext } from "../shared/receive.js";
 import { type Bindings, readFetchBody } from "./fetch-body.js";
 import { toResponse } from "./fetch-response.js";
 import type { HandlerOptions } from "./options.js";

@@ -1,7 +1,7 @@
 import type { CustomTypes } from "../../wire/custom-types.js";
 import type { DeclaredStatuses } from "../../wire/status.js";
-import type { GivenContext } from "../serving/receive.js";
-import type { StreamCapacity } from "../serving/streams.js";
+import type { GivenContext } from "../shared/receive.js";
+import type { StreamCapacity } from "../shared/streams.js";
 import type { HttpReply } from "./reply-headers.js";
 
 /** What both HTTP handlers take. They differ in the request that `context` is given. */

@@ -1,7 +1,7 @@
 import { createParser } from "eventsource-parser";
 import { isBusError } from "../../errors/bus-error.js";
-import { createReader, streamCut } from "../serving/reader.js";
-import { startWatchdog, type Watchdog } from "../serving/watchdog.js";
+import { createReader, streamCut } from "../shared/reader.js";
+import { startWatchdog, type Watchdog } from "../shared/watchdog.js";
 import { type EventReading, readEvent } from "./events.js";
 import { type ReplyBody, replyTooLarge } from "./reply-body.js";
 

@@ -1,11 +1,11 @@
+import { Cancellation } from "../../core/internal.js";
 import type { Gateway } from "../../gateway/types.js";
 import { isStream } from "../../support/streams.js";
 import { accepts, EVENT_STREAM } from "../../wire/format.js";
 import type { Reply } from "../../wire/reply.js";
-import { Cancellation } from "../serving/cancellation.js";
-import type { Producer } from "../serving/producer.js";
-import { dispatchIncoming, type Incoming } from "../serving/receive.js";
-import { readerLeft, type Streams, streamNotAccepted } from "../serving/streams.js";
+import type { Producer } from "../shared/producer.js";
+import { dispatchIncoming, type Incoming } from "../shared/receive.js";
+import { readerLeft, type Streams, streamNotAccepted } from "../shared/streams.js";
 import type { Answer, Answering } from "./answer.js";
 import type { Exchange } from "./exchange.js";
 

@@ -1,6 +1,6 @@
 import { HEARTBEAT } from "../../wire/frames-flow.js";
 import type { Reply } from "../../wire/reply.js";
-import type { Producer } from "../serving/producer.js";
+import type { Producer } from "../shared/producer.js";
 import { END_EVENT, HEARTBEAT_EVENT } from "./events.js";
 
 /** Where a handler takes the text of a stream. */

@@ -1,6 +1,6 @@
 import { type OnError, report } from "../../errors/report.js";
-import { beforeDeadline } from "../serving/closable.js";
-import { createIsolation } from "../serving/isolation.js";
+import { beforeDeadline } from "../shared/closable.js";
+import { createIsolation } from "../shared/isolation.js";
 
 /** Emits an event, and resolves when its listeners have settled. */
 type Deliver = () => Promise<void>;

@@ -1,4 +1,4 @@
-import { untyped } from "../../core/seam.js";
+import { untyped } from "../../core/internal.js";
 import { check } from "../../errors/raise.js";
 import { report } from "../../errors/report.js";
 import { readGuards, unchecked } from "../../gateway/exposure.js";
@@ -11,7 +11,7 @@ import type { EventName } from "../../types/names.js";
 import type { Subscriber } from "../../types/subscriber.js";
 import { type CustomTypes, readTypes } from "../../wire/custom-types.js";
 import { encodePayload } from "../../wire/encode.js";
-import { type Closable, closable } from "../serving/closable.js";
+import { type Closable, closable } from "../shared/closable.js";
 import { createArrivals } from "./arrivals.js";
 import { drain, flushed, opened } from "./closing.js";
 import { type Connection, checkConnection } from "./connection.js";

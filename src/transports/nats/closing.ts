@@ -1,6 +1,6 @@
 import type { NatsConnection, Subscription } from "@nats-io/nats-core";
 import { onAbort } from "../../support/abort.js";
-import type { Closable } from "../serving/closable.js";
+import type { Closable } from "../shared/closable.js";
 import { isConnected, watchConnection } from "./status.js";
 
 /** The client takes minutes to notice a server that has gone without closing its socket. */

@@ -1,7 +1,7 @@
+import type { Cancellation } from "../../core/internal.js";
 import type { Gateway } from "../../gateway/types.js";
 import type { TypeTable } from "../../wire/custom-types.js";
-import type { Cancellation } from "../serving/cancellation.js";
-import type { GivenContext, Incoming } from "../serving/receive.js";
+import type { GivenContext, Incoming } from "../shared/receive.js";
 import { header, type Message, payloadOf } from "./messages.js";
 
 /**

@@ -1,9 +1,9 @@
 import type { Msg } from "@nats-io/nats-core";
 import { isBusError } from "../../errors/bus-error.js";
 import { MAX_REPLY_BYTES } from "../../wire/format.js";
-import { createCreditedReader } from "../serving/credited-reader.js";
-import { streamCut } from "../serving/reader.js";
-import { startWatchdog } from "../serving/watchdog.js";
+import { createCreditedReader } from "../shared/credited-reader.js";
+import { streamCut } from "../shared/reader.js";
+import { startWatchdog } from "../shared/watchdog.js";
 import { cancelSubject, type Exchange, readReply, tellServer } from "./exchange.js";
 import { creditBody, frameOf } from "./frames.js";
 import { inboxOf } from "./inbox.js";

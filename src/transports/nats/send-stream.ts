@@ -1,10 +1,10 @@
 import type { NatsConnection } from "@nats-io/nats-core";
 import { encodeItem } from "../../wire/encode.js";
 import { type Encoded, PLAIN } from "../../wire/format.js";
-import type { Producer } from "../serving/producer.js";
-import { readerLeft } from "../serving/streams.js";
-import { startWatchdog } from "../serving/watchdog.js";
-import { createWindow } from "../serving/window.js";
+import type { Producer } from "../shared/producer.js";
+import { readerLeft } from "../shared/streams.js";
+import { startWatchdog } from "../shared/watchdog.js";
+import { createWindow } from "../shared/window.js";
 import { frameHeader } from "./frames.js";
 import type { Caller, Responder } from "./respond.js";
 

@@ -1,6 +1,6 @@
 // What the bridges of one bus share, so that together they send and deliver each event once.
 import type { NatsConnection } from "@nats-io/nats-core";
-import { emitAndWait } from "../../core/seam.js";
+import { emitAndWait } from "../../core/internal.js";
 import type { Postmark } from "./postmark.js";
 
 /** One bridge, as the others of its bus see it. */

@@ -1,14 +1,14 @@
+import type { Cancellation } from "../../core/internal.js";
 import type { BusError } from "../../errors/bus-error.js";
 import { errorAbout } from "../../errors/raise.js";
 import type { Gateway } from "../../gateway/types.js";
 import type { Frame } from "../../wire/frames.js";
 import { type Reply, replyWith } from "../../wire/reply.js";
-import type { Admission } from "../serving/admission.js";
-import type { Cancellation } from "../serving/cancellation.js";
-import { createIsolation } from "../serving/isolation.js";
-import type { Producer } from "../serving/producer.js";
-import { type GivenContext, receive } from "../serving/receive.js";
-import { type CreditWindow, createWindow } from "../serving/window.js";
+import type { Admission } from "../shared/admission.js";
+import { createIsolation } from "../shared/isolation.js";
+import type { Producer } from "../shared/producer.js";
+import { type GivenContext, receive } from "../shared/receive.js";
+import { type CreditWindow, createWindow } from "../shared/window.js";
 import type { Codec } from "./codecs.js";
 import type { Link } from "./link.js";
 

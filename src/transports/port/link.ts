@@ -1,5 +1,5 @@
 import { check } from "../../errors/raise.js";
-import { startWatchdog, type Watchdog } from "../serving/watchdog.js";
+import { startWatchdog, type Watchdog } from "../shared/watchdog.js";
 import { type Endpoint, type Events, isEmitter } from "./endpoint.js";
 import { nodeThreadEndpoint } from "./node-thread.js";
 import type { Port, SocketPort, ThreadPort } from "./port.js";

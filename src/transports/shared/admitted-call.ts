@@ -1,9 +1,9 @@
+import { Cancellation } from "../../core/internal.js";
 import type { BusError } from "../../errors/bus-error.js";
 import { errorAbout } from "../../errors/raise.js";
 import { LONGEST_TIMER } from "../../support/options.js";
 import { isStream } from "../../support/streams.js";
 import { type Reply, replyWith } from "../../wire/reply.js";
-import { Cancellation } from "./cancellation.js";
 import type { Pool } from "./pool.js";
 import type { Producer } from "./producer.js";
 import { readerLeft, type Streams, streamNotAccepted } from "./streams.js";

@@ -4,6 +4,7 @@ import type { UntypedBus } from "./create-bus.js";
 import { createEntrance, type Entrance } from "./entrance.js";
 import { INTERNALS } from "./runtime.js";
 
+export { type Aborter, Cancellation } from "./cancellation.js";
 export type { UntypedBus } from "./create-bus.js";
 export { hasGivenUp, type Invoke, type LazySignal } from "./entrance.js";
 export { discover } from "./modules.js";

@@ -1,10 +1,10 @@
+import type { Cancellation } from "../../core/internal.js";
 import { CancellableOptions } from "../../gateway/cancellable.js";
 import type { DispatchOptions, Gateway } from "../../gateway/types.js";
 import { isThenable } from "../../support/promises.js";
 import type { ContextPatch } from "../../types/send-args.js";
 import type { Awaitable } from "../../types/support.js";
 import type { Reply } from "../../wire/reply.js";
-import type { Cancellation } from "./cancellation.js";
 import { inOwnScope } from "./isolation.js";
 
 /** What a server's `context` option gives. */

@@ -1,8 +1,8 @@
+import type { Aborter } from "../../core/internal.js";
 import { BusError } from "../../errors/bus-error.js";
 import { openSource, type Source } from "../../support/streams.js";
 import { unsentResult } from "../../wire/obstacle.js";
 import { type Refuse, type Reply, type ReplyError, replyWith } from "../../wire/reply.js";
-import type { Aborter } from "./cancellation.js";
 import { createPacer } from "./pacer.js";
 
 /** Where a transport takes a stream's items. */
