@@ -1,7 +1,7 @@
 import { report } from "../errors/report.js";
 import { onAbort, untilAborted } from "../support/abort.js";
 import { detachedWatcherOf, onDetached } from "../support/detached.js";
-import { closeUnread, isStream } from "../support/streams.js";
+import { discardStream, isStream } from "../support/streams.js";
 import type { CallInfo } from "../types/call.js";
 import { onStreamEnd } from "./stream-end.js";
 
@@ -30,7 +30,7 @@ type Next<Given> = (changes: {
 /** Nobody is left to read what a chain gives after it was given up on. */
 async function discard(name: string, inner: Promise<unknown>): Promise<void> {
   const late = await inner.catch(() => {});
-  if (isStream(late)) closeUnread(late).catch((error) => report(undefined, error, name));
+  if (isStream(late)) discardStream(late).catch((error) => report(undefined, error, name));
 }
 
 /** `next({ signal })`, which also sees to a chain that outlives the signal. */

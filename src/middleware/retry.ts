@@ -1,5 +1,5 @@
 import { type BusError, isBusError } from "../errors/bus-error.js";
-import { untilAborted } from "../support/abort.js";
+import { sleep } from "../support/abort.js";
 import { backoff } from "../support/backoff.js";
 import { checkCount, checkMilliseconds, checkOptionalFunction } from "../support/options.js";
 import type { CallInfo } from "../types/call.js";
@@ -32,15 +32,6 @@ function isLastingRefusal(error: BusError): boolean {
 /** Whether another attempt might go differently. Declared errors and bad input would only repeat. */
 function isTransient(error: unknown): boolean {
   return !isBusError(error) || (TRANSIENT_CODES.includes(error.code) && !isLastingRefusal(error));
-}
-
-function sleep(ms: number, signal: AbortSignal | undefined): Promise<void> {
-  let timer: ReturnType<typeof setTimeout> | undefined;
-  const wait = (): Promise<void> =>
-    new Promise((resolve) => {
-      timer = setTimeout(resolve, ms);
-    });
-  return untilAborted(signal, wait).finally(() => clearTimeout(timer));
 }
 
 /**

@@ -34,3 +34,13 @@ export function untilAborted<Value>(
     if (!signal.aborted) start().then(resolve, reject);
   }).finally(stop);
 }
+
+/** Resolves after `ms` milliseconds, or rejects with the signal's reason as soon as it aborts. */
+export function sleep(ms: number, signal?: AbortSignal): Promise<void> {
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  const wait = (): Promise<void> =>
+    new Promise((resolve) => {
+      timer = setTimeout(resolve, ms);
+    });
+  return untilAborted(signal, wait).finally(() => clearTimeout(timer));
+}

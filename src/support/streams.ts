@@ -1,37 +1,56 @@
-/** Whether a result is a stream: anything that `for await` takes as an async iterable. */
+/** Whether a result is a stream: anything that `for await` accepts as an async iterable. */
 export function isStream(value: unknown): value is AsyncIterable<unknown> {
   const stream = value as Partial<AsyncIterable<unknown>> | null | undefined;
   return typeof stream?.[Symbol.asyncIterator] === "function";
 }
 
-/** A stream being read. */
-export interface Source {
-  next(): Promise<IteratorResult<unknown, unknown>>;
-  /** Do not wait for it: a generator that is idle in an `await` ends only when that does. */
-  close(): Promise<unknown>;
+/** The members that a Node stream has beside its iterator. */
+interface NodeStream extends AsyncIterable<unknown> {
+  on?(event: "error", listener: () => void): unknown;
+  destroy?(): unknown;
+}
+
+/** Node ends the process when a stream fails with no `error` listener. A reader still gets the error. */
+export function guardAgainstCrash(stream: NodeStream): void {
+  if (stream.destroy) stream.on?.("error", () => {});
 }
 
 /**
- * Starts reading a stream. Web and Node streams are closed by their own means, since their
- * iterators cannot be ended while they wait, nor Node's before the first read.
+ * Closes a stream that nobody will read further. Pass the `iterator` if reading has begun.
+ *
+ * The promise rejects if the stream's own clean-up does. It can take long to settle, because a
+ * generator that is idle in an `await` ends only after that `await`.
  */
-export function openSource(stream: AsyncIterable<unknown>): Source {
-  const { getReader, destroy } = stream as Partial<ReadableStream & { destroy(): void }>;
-  if (typeof getReader === "function") {
-    const reader = (stream as unknown as ReadableStream<unknown>).getReader();
-    return { next: () => reader.read(), close: () => reader.cancel() };
-  }
-  const iterator = stream[Symbol.asyncIterator]();
+export async function discardStream(
+  stream: NodeStream,
+  iterator?: AsyncIterator<unknown>,
+): Promise<void> {
+  guardAgainstCrash(stream);
+  // A Node stream's iterator cannot be ended before its first read, or during a read.
+  stream.destroy?.();
+  await (iterator ?? stream[Symbol.asyncIterator]()).return?.();
+}
+
+/** A stream that is being read. */
+export interface Source {
+  next(): Promise<IteratorResult<unknown, unknown>>;
+  /** Calls `discardStream`. */
+  close(): Promise<void>;
+}
+
+/** A web stream's own iterator cannot be ended during a read, but its reader can. */
+function iteratorOf(stream: AsyncIterable<unknown>): AsyncIterator<unknown> {
+  const reader = (stream as Partial<ReadableStream<unknown>>).getReader?.();
+  if (!reader) return stream[Symbol.asyncIterator]();
   return {
-    next: () => iterator.next(),
-    async close() {
-      if (typeof destroy === "function") destroy.call(stream);
-      return iterator.return?.();
-    },
+    next: () => reader.read() as Promise<IteratorResult<unknown>>,
+    return: () => reader.cancel().then(() => ({ done: true, value: undefined })),
   };
 }
 
-/** Closes a stream that nobody will read. It rejects if the stream's own clean-up does. */
-export async function closeUnread(stream: AsyncIterable<unknown>): Promise<void> {
-  await openSource(stream).close();
+/** Starts reading a stream. */
+export function openSource(stream: AsyncIterable<unknown>): Source {
+  guardAgainstCrash(stream);
+  const iterator = iteratorOf(stream);
+  return { next: () => iterator.next(), close: () => discardStream(stream, iterator) };
 }

@@ -1,4 +1,4 @@
-import type { Cancellation } from "../../core/internal.js";
+import { Cancellation } from "../../core/internal.js";
 import { errorAbout } from "../../errors/raise.js";
 import type { Gateway } from "../../gateway/types.js";
 import { onAbort } from "../../support/abort.js";
@@ -12,7 +12,7 @@ import { checkFormat, idOf, MAX_STORED_EXPANSION } from "../stored-command.js";
 import type { WorkOptions } from "../types.js";
 import type { Delivery } from "./delivery.js";
 import type { Shift } from "./shift.js";
-import { createStragglers, WatchedCancellation } from "./stragglers.js";
+import { createStragglers } from "./stragglers.js";
 
 /** Makes one attempt at a command. It gives no reply if the worker's closing cuts it off. */
 export type Run = (delivery: Delivery) => Promise<Reply | undefined>;
@@ -58,7 +58,7 @@ export function createRunner<Context>(
   const run: Run = (delivery) =>
     new Promise((resolve) => {
       if (cutOff.aborted) return resolve(undefined);
-      const cancellation = new WatchedCancellation();
+      const cancellation = new Cancellation();
       const cut = (): void => {
         resolve(undefined);
         const problem = "was cut off by its worker closing, and goes back to the queue";
@@ -67,8 +67,8 @@ export function createRunner<Context>(
       cutters.add(cut);
       isolate(() => call(delivery, cancellation)).then((reply) => {
         cutters.delete(cut);
-        const { detached } = cancellation;
-        resolve(detached && !reply.ok ? stragglers.add(delivery, reply, detached) : reply);
+        const { abandoned } = cancellation;
+        resolve(abandoned && !reply.ok ? stragglers.add(delivery, reply, abandoned) : reply);
       });
     });
 

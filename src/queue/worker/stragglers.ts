@@ -1,28 +1,12 @@
 // `timeout` and `policy` fail a call without being able to stop its handler. Such a straggler must
 // not have another attempt run beside it, nor keep its command from ever becoming a dead letter.
 
-import { Cancellation } from "../../core/internal.js";
-import { onDetached } from "../../support/detached.js";
 import type { Reply } from "../../wire/reply.js";
 import type { Delivery } from "./delivery.js";
 import { waitUpTo } from "./shift.js";
 
 /** How long each attempt waits for a straggler. */
 const GRACE_MS = 2000;
-
-/** A call's cancellation, which also learns of the handlers that the call leaves running. */
-export class WatchedCancellation extends Cancellation {
-  /** Resolves when they have all ended. */
-  detached: Promise<unknown> | undefined;
-
-  override get signal(): AbortSignal {
-    const signal = super.signal;
-    onDetached(signal, (inner) => {
-      this.detached = Promise.all([this.detached, inner]);
-    });
-    return signal;
-  }
-}
 
 interface Straggler {
   readonly failure: Reply;
