@@ -3,7 +3,7 @@ import ts from "typescript";
 
 const folder = fileURLToPath(new URL(".", import.meta.url));
 const file = `${folder}open-in-editor.ts`;
-const PRELUDE = `import { createBus, forward, match, type ModuleOf, reactTo, scope } from "busmap";
+const PRELUDE = `import { createBus, forward, invokers, match, type ModuleOf, reactTo, scope, tryInvokers } from "busmap";
 import { type Commands, type Events, receipt, student } from "./maps.js";
 const bus = createBus<Commands, Events>();
 `;

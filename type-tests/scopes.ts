@@ -180,3 +180,35 @@ const { Module } = createDecorators<Commands, Events, SignedIn>();
 scan(signedIn, [Module, withNobody], {
   resolve: (Class, call) => new Class(call.context.user),
 });
+
+// A scope that holds part of a module needs exactly that part.
+signedIn.module("user", { me: (_, call) => call.context.user });
+signedIn.module("user", async () => ({ me: (_, call) => call.context.user }));
+admin.module("order", { list: (_, call) => call.context.audit }, { commands: ["list"] });
+admin.module("order", orders, {
+  when: (_, call) => expectTypeOf(call.name).toEqualTypeOf<"order.list">(),
+});
+declare const me: Pick<ModuleOf<Commands, "user", Events, SignedIn>, "me">;
+signedIn.module("user", me);
+// @ts-expect-error the bus needs the whole module
+everything.module("user", { me: () => ({ name: "", role: "admin" }) });
+// @ts-expect-error the command in the scope is missing
+signedIn.module("user", {});
+// @ts-expect-error login is outside the scope
+signedIn.module("user", { me: (_, call) => call.context.user, login: () => "" });
+// @ts-expect-error wrong result
+signedIn.module("user", { me: () => "" });
+// @ts-expect-error the scope holds nothing of this module
+admin.module("user", {});
+// @ts-expect-error place is outside the scope
+admin.module("order", orders, { commands: ["list", "place"] });
+// @ts-expect-error the list lacks the command in the scope
+admin.module("order", orders, { commands: [] });
+const numbered = scope(createBus<{ 1: { 2: { result: 2 }; 3: { result: 3 } } }>(), "1.2", anywhere);
+numbered.module(1, { 2: () => 2 }, { commands: [2] });
+
+// A helper may be generic over the modules of a scope.
+export const addModule = <Name extends "order">(
+  name: Name,
+  module: ModuleOf<Commands, Name, Events, SignedIn>,
+) => signedIn.module<Name>(name, module);

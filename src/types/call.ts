@@ -27,6 +27,25 @@ type NothingToFailWith = (
   ...args: never
 ) => BusError;
 
+/**
+ * Any call whose command declares at least `Errors`. A helper that throws them accepts this type.
+ *
+ * @example
+ * ```ts
+ * import type { CanFail } from "busmap";
+ * function refuseAda(call: CanFail<{ TAKEN: { id: number } }>, name: string) {
+ *   if (name === "Ada") throw call.fail("TAKEN", { id: 1 });
+ * }
+ * ```
+ */
+// The wrapper drops the alias, so that the compiler compares two of these by their signatures.
+export type CanFail<Errors extends object> = {
+  expanded: {
+    /** Creates one of the errors, to throw. */
+    readonly fail: Fail<FailArgs<Errors>>;
+  };
+}["expanded"];
+
 /** What handlers and middleware know about any call, whatever the map. */
 export interface CallInfo<Context = unknown> {
   readonly name: string;

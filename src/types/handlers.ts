@@ -4,12 +4,14 @@ import type { Deferred, IfGeneric } from "./deferral.js";
 import type { FitAll, TakenByAll } from "./fit-all.js";
 import type {
   CommandName,
+  Indexable,
   IsOne,
   Key,
-  MembersOf,
+  MembersMatching,
+  ModuleKey,
   ModuleName,
-  ModulePart,
   NamesIn,
+  NestedMembers,
   Spellings,
 } from "./names.js";
 import type { AfterError, Awaitable, CompileError, None, OnlyAny } from "./support.js";
@@ -59,11 +61,26 @@ export type FallbackOf<Commands, Name, Events, Context> = Deferred<
   ) => Awaitable<OrOnlyAny<FitAll<ResultSlots<Commands, Name>>>>
 >;
 
-/** Given a union of modules, each method must serve them all. */
-export type Implementation<Commands, Module extends Key, Events, Context> = {
-  [Command in MembersOf<Commands, Module>]: IsOne<Module> extends true
-    ? MethodOf<Commands, `${Module}.${Command}`, Events, Context>
-    : HandlerOf<Commands, Extract<`${Module}.${Command}`, CommandName<Commands>>, Events, Context>;
+/** The handlers of a module's commands in `Scope`. For a union of modules, each must serve them all. */
+export type Implementation<Commands, Module extends Key, Events, Context, Scope = "*"> = Methods<
+  Commands,
+  Module,
+  Events,
+  Context,
+  NestedMembers<Commands, Module>,
+  MembersMatching<Commands, Module, Scope>
+>;
+
+/** Because `Keys` extends `keyof Members`, an editor links each method to the map's entry. */
+type Methods<Commands, Module extends Key, Events, Context, Members, Keys extends keyof Members> = {
+  -readonly [Command in Keys]: IsOne<Module> extends true
+    ? MethodOf<Commands, `${Module}.${Command & string}`, Events, Context>
+    : HandlerOf<
+        Commands,
+        Extract<`${Module}.${Command & string}`, CommandName<Commands>>,
+        Events,
+        Context
+      >;
 };
 
 /** `HandlerOf` for exactly one name, which is cheaper to work out. */
@@ -85,8 +102,8 @@ type AfterTypo<Commands, Module> =
 /** Nothing fits it, but the compiler picks it to explain why a class does not. */
 type NotAClass = abstract new (...args: never) => CompileError<"pass an instance, not its class">;
 
-export type ModuleArgument<Commands, Module extends Key, Events, Context> =
-  | OrLoader<Implementation<Commands, Module, Events, Context>>
+export type ModuleArgument<Commands, Module extends Key, Events, Context, Scope> =
+  | OrLoader<Implementation<Commands, Module, Events, Context, Scope>>
   | AfterTypo<Commands, Module>
   | NotAClass;
 
@@ -122,10 +139,16 @@ type OrLoader<Value> = Value | (() => Awaitable<Value>);
  * };
  * ```
  */
-export type Handlers<Commands, Events = None, Context = None> = {
-  [Module in `${ModulePart<keyof Commands> & Key}`]: OrLoader<
-    Implementation<Commands, Module, Events, Context>
-  >;
+export type Handlers<Commands, Events = None, Context = None> = HandlersByModule<
+  Commands,
+  Events,
+  Context,
+  Indexable<Commands>,
+  ModuleKey<Commands>
+>;
+
+type HandlersByModule<Commands, Events, Context, Modules, Keys extends keyof Modules> = {
+  -readonly [Module in Keys]: OrLoader<Implementation<Commands, Module & string, Events, Context>>;
 };
 
 /** Where a handler stands among the others for its command. */
@@ -169,22 +192,24 @@ export type GuardOptions<
   ) => payload is Narrowed;
 };
 
-type Unlisted<Commands, Module extends Key, Listed extends Key> = Exclude<
-  MembersOf<Commands, Module>,
-  `${Listed}`
->;
-
-export type CommandKey<Commands, Module extends Key> = Spellings<MembersOf<Commands, Module>> & Key;
+export type CommandKey<Commands, Module extends Key, Scope = "*"> = Spellings<
+  MembersMatching<Commands, Module, Scope>
+> &
+  Key;
 
 /** The commands that each of the modules has. */
 export type SharedKey<Commands, Module extends Key> = TakenByAll<
   Module extends unknown ? (value: CommandKey<Commands, Module>) => void : never
 >;
 
-type CompleteList<Commands, Module extends Key, Listed extends Key> = readonly Listed[] &
-  ([Unlisted<Commands, Module, Listed>] extends [never]
+type CompleteList<Members extends string, Listed extends Key> = readonly Listed[] &
+  ([Exclude<Members, `${Listed}`>] extends [never]
     ? unknown
-    : CompileError<`commands lacks ${Unlisted<Commands, Module, Listed>}`>);
+    : CompileError<`commands lacks ${Exclude<Members, `${Listed}`>}`>);
+
+type NamesInScope<Commands, Module extends Key, Scope> = "*" extends Scope
+  ? NamesIn<Commands, Module>
+  : NamesIn<Commands, Module> & `${Module}.${MembersMatching<Commands, Module, Scope>}`;
 
 export type ModuleOptions<
   Commands,
@@ -192,9 +217,12 @@ export type ModuleOptions<
   Events,
   Context,
   Listed extends Key,
+  Scope = "*",
 > = HandlerOptions & {
   /** Makes each of the module's handlers conditional. */
-  readonly when?: Condition<Commands, NamesIn<Commands, Module>, Events, Context> | undefined;
+  readonly when?:
+    | Condition<Commands, NamesInScope<Commands, Module, Scope>, Events, Context>
+    | undefined;
   /** The methods that are commands. Only these are registered, and run-time strings reach them. */
-  readonly commands?: CompleteList<Commands, Module, Listed> | undefined;
+  readonly commands?: CompleteList<MembersMatching<Commands, Module, Scope>, Listed> | undefined;
 };

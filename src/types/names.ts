@@ -12,6 +12,9 @@ export type Inherited = Function;
  */
 export type At<Table, Name extends string> = (Table & { [key: string]: unknown })[Name];
 
+/** `Table`, with every string as a key. Its own properties keep their declarations. */
+export type Indexable<Table> = Table & { [key: string]: unknown };
+
 export type FlatNames<TopKey> = TopKey extends `${string}.${string}` ? TopKey : never;
 
 export type NestedNames<Table, TopKey extends keyof Table = keyof Table> = TopKey extends unknown
@@ -43,6 +46,12 @@ export type Spellings<Name> = Name extends number
 export type ModuleName<Commands> = Commands extends unknown
   ? Spellings<ModulePart<keyof Commands>> & Key
   : never;
+
+/** Every module in a map, as text. */
+export type ModuleKey<Table> = `${ModulePart<keyof Table> & Key}`;
+
+/** The object that a map nests under a module. It lacks the module's flat names. */
+export type NestedMembers<Table, Module extends Key> = Indexable<At<Table, `${Module}`>>;
 
 type FlatModule<TopKey> = TopKey extends `${infer Module}.${string}` ? Module : never;
 
@@ -91,6 +100,22 @@ type WhollyIn<Table, Module, Names> = Module extends Key
 export type ModulesWithin<Table, Scope> = "*" extends Scope
   ? ModuleName<Table>
   : WhollyIn<Table, ModulePart<Scope>, NamesMatching<Table, Scope>>;
+
+/** The modules of which the patterns in `Scope` match at least one name. */
+export type ModulesMatching<Table, Scope> = "*" extends Scope
+  ? ModuleName<Table>
+  : Spellings<ModulePart<Scope>>;
+
+type MatchedMember<Module extends Key, Scope> = Scope extends `${Module}.${infer Member}`
+  ? Member extends "*"
+    ? string
+    : Member
+  : never;
+
+/** The members of a module that the patterns in `Scope` match. */
+export type MembersMatching<Table, Module extends Key, Scope> = "*" extends Scope
+  ? MembersOf<Table, Module>
+  : MembersOf<Table, Module> & MatchedMember<Module, Scope>;
 
 type Mistake<Name, Known> = Name extends unknown
   ? string extends Name

@@ -11,7 +11,15 @@ import type {
   ModuleArgument,
   ModuleOptions,
 } from "./handlers.js";
-import type { Key, ModulesWithin, NamesMatching, NamesUnder, OneOf, OneOrMore } from "./names.js";
+import type {
+  Key,
+  ModulesMatching,
+  ModulesWithin,
+  NamesMatching,
+  NamesUnder,
+  OneOf,
+  OneOrMore,
+} from "./names.js";
 import type { Remove } from "./support.js";
 
 /** Holds type arguments for inference, and asks nothing of them. */
@@ -52,11 +60,14 @@ export interface Registrar<
     options?: HandleOptions<Commands, Name, Events, Outer>,
   ): Remove;
 
-  /** Registers a whole module: a plain object, a class instance, or a loader of either. */
-  module<Module extends Key, Listed extends CommandKey<Commands, Module> = never>(
-    module: OneOf<Module, ModulesWithin<Commands, Scope>>,
-    implementation: ModuleArgument<Commands, Module, Events, Context>,
-    options?: ModuleOptions<Commands, Module, Events, Outer, Listed>,
+  /**
+   * Registers a module: a plain object, a class instance, or a loader of either. A scope that holds
+   * part of the module registers that part.
+   */
+  module<Module extends Key, Listed extends CommandKey<Commands, Module, Scope> = never>(
+    module: OneOf<Module, ModulesMatching<Commands, Scope>>,
+    implementation: ModuleArgument<Commands, Module, Events, Context, Scope>,
+    options?: ModuleOptions<Commands, Module, Events, Outer, Listed, Scope>,
   ): Remove;
 
   /** Registers what takes a module's commands, or with `"*"` all, that have no handler. */

@@ -19,7 +19,7 @@ const schemaOf = (call: string): string =>
 
 /** What the positions refer to, besides `bus`, `queue`, `Commands` and `Events`. */
 export const TOOLS = `
-import { type Bus, type Call, type CommandName, createBus, forward, type Handler, match, type PayloadFor, reactTo, type Scope } from "busmap";
+import { type Bus, type Call, type CommandName, createBus, forward, type Handler, invokers, match, type PayloadFor, reactTo, type Scope, scope, tryInvokers } from "busmap";
 import type { Decorators } from "busmap/decorators";
 import { createGateway } from "busmap/gateway";
 import { deferEvents } from "busmap/middleware";
@@ -45,6 +45,8 @@ export const POSITIONS: Record<string, Position> = {
   trySend: [`bus.trySend("#.in", $)`, ARGUMENT],
   collect: [`bus.collect("#.in", $)`, ARGUMENT],
   invoker: [`bus.invoker("#", "in")($)`, ARGUMENT],
+  invokers: [`invokers(bus).#.in($)`, ARGUMENT],
+  "tryInvokers with options": [`tryInvokers(call).#.in($, { signal })`, ARGUMENT],
   find: [`bus.find("#in", text)?.($)`, ARGUMENT],
   "send to a union of names": [`bus.send(flag ? "#.in" : "#in.in", $)`, ARGUMENT],
   "a helper with PayloadFor": [`ask("#.in", $)`, ARGUMENT],
@@ -83,6 +85,10 @@ export const POSITIONS: Record<string, Position> = {
   "module with options": [
     `bus.module("#out", { out() { return $; } }, { commands: ["out"] })`,
     METHOD,
+  ],
+  "part of a module": [
+    `scope(bus, "#.out", (_, next) => next()).module("#", { out: () => ($) })`,
+    RESULT,
   ],
   loader: [`bus.module("#out", async () => ({ out: () => ($) }))`, RESULT],
   handlers: [`createBus<OnlyOut_#>({ handlers: { #out: { out: () => ($) } } })`, RESULT],
