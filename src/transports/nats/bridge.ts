@@ -12,7 +12,7 @@ import type { Subscriber } from "../../types/subscriber.js";
 import { type CustomTypes, readTypes } from "../../wire/custom-types.js";
 import { encodePayload } from "../../wire/encode.js";
 import { type Closable, closable } from "../shared/closable.js";
-import { createArrivals } from "./arrivals.js";
+import { createArrivals } from "./bridge-incoming.js";
 import { drain, flushed, opened } from "./closing.js";
 import { type Connection, checkConnection } from "./connection.js";
 import {
@@ -26,7 +26,7 @@ import {
 } from "./messages.js";
 import { forbidden } from "./permissions.js";
 import { postmarkHeaders, postmarkOf } from "./postmark.js";
-import { type Link, stationOf } from "./station.js";
+import { type Link, stationOf } from "./bridge-dedup.js";
 import { watchConnection } from "./status.js";
 import { checkSubject, checkSubjectName, DEFAULT_PREFIX } from "./subjects.js";
 

@@ -8,7 +8,7 @@ import { receive } from "../shared/receive.js";
 import { acceptsFrames, readControl } from "./frames.js";
 import { type Receiver, toIncoming } from "./incoming.js";
 import { ACCEPT, header, TIMEOUT } from "./messages.js";
-import { createResponder } from "./respond.js";
+import { createResponder } from "./replies.js";
 import { createStreamSender } from "./send-stream.js";
 import type { Violation } from "./status.js";
 

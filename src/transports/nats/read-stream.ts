@@ -2,7 +2,7 @@ import type { Msg } from "@nats-io/nats-core";
 import { isBusError } from "../../errors/bus-error.js";
 import { MAX_REPLY_BYTES } from "../../wire/format.js";
 import { createCreditedReader } from "../shared/credited-reader.js";
-import { streamCut } from "../shared/reader.js";
+import { streamCut } from "../shared/stream-reader.js";
 import { startWatchdog } from "../shared/watchdog.js";
 import { cancelSubject, type Exchange, readReply, tellServer } from "./exchange.js";
 import { creditBody, frameOf } from "./frames.js";

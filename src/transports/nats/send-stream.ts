@@ -1,12 +1,12 @@
 import type { NatsConnection } from "@nats-io/nats-core";
 import { encodeItem } from "../../wire/encode.js";
 import { type Encoded, PLAIN } from "../../wire/format.js";
-import type { Producer } from "../shared/producer.js";
+import type { Producer } from "../shared/stream-writer.js";
 import { readerLeft } from "../shared/streams.js";
 import { startWatchdog } from "../shared/watchdog.js";
-import { createWindow } from "../shared/window.js";
+import { createWindow } from "../shared/flow-control.js";
 import { frameHeader } from "./frames.js";
-import type { Caller, Responder } from "./respond.js";
+import type { Caller, Responder } from "./replies.js";
 
 /** Sends a server's streams, each as fast as its reader's credits allow. */
 export interface StreamSender {

@@ -2,7 +2,7 @@ import { errorAbout } from "../../errors/raise.js";
 import { onAbort } from "../../support/abort.js";
 import type { Loss } from "./endpoint.js";
 import { Exchange, type Outgoing } from "./exchange.js";
-import type { Link } from "./link.js";
+import type { Link } from "./connection.js";
 
 /** Sends a call, once the other end serves. It gives up if that takes over `timeout`. */
 export type Caller = (call: Outgoing, timeout: number) => void;

@@ -3,10 +3,10 @@ import { onAbort } from "../../support/abort.js";
 import type { Frame, FrameBody } from "../../wire/frames.js";
 import type { Reply } from "../../wire/reply.js";
 import { type CreditedReader, createCreditedReader } from "../shared/credited-reader.js";
-import { streamCut } from "../shared/reader.js";
+import { streamCut } from "../shared/stream-reader.js";
 import type { Codec } from "./codecs.js";
 import type { Loss } from "./endpoint.js";
-import type { Link } from "./link.js";
+import type { Link } from "./connection.js";
 
 /** A call on its way out. */
 export interface Outgoing {

@@ -5,7 +5,7 @@ import { LONGEST_TIMER } from "../../support/options.js";
 import { isStream } from "../../support/streams.js";
 import { type Reply, replyWith } from "../../wire/reply.js";
 import type { Pool } from "./pool.js";
-import type { Producer } from "./producer.js";
+import type { Producer } from "./stream-writer.js";
 import { readerLeft, type Streams, streamNotAccepted } from "./streams.js";
 
 /** A call that asks for a place. */

@@ -1,6 +1,6 @@
 import { createFifo } from "../../support/fifo.js";
 import { WINDOW_BYTES, WINDOW_ITEMS } from "../../wire/frames-flow.js";
-import { createReader, type Reader, type ReaderLink, streamCut } from "./reader.js";
+import { createReader, type Reader, type ReaderLink, streamCut } from "./stream-reader.js";
 
 interface CreditedLink extends Omit<ReaderLink, "onWait" | "onTake"> {
   /** Tells the producer how many items have been read in all. */

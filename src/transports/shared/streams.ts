@@ -2,7 +2,7 @@ import type { BusError } from "../../errors/bus-error.js";
 import { errorAbout } from "../../errors/raise.js";
 import { checkCount } from "../../support/options.js";
 import { type Refuse, type Reply, replyWith } from "../../wire/reply.js";
-import { createProducer, type Producer, type StreamingCall } from "./producer.js";
+import { createProducer, type Producer, type StreamingCall } from "./stream-writer.js";
 
 /** The option of every server that limits its streams. */
 export interface StreamCapacity {

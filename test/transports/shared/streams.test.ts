@@ -4,11 +4,11 @@ import fc from "fast-check";
 import { describe, expect, it, vi } from "vitest";
 import { Cancellation } from "../../../src/core/cancellation.js";
 import { createCreditedReader } from "../../../src/transports/shared/credited-reader.js";
-import { createProducer } from "../../../src/transports/shared/producer.js";
+import { createProducer } from "../../../src/transports/shared/stream-writer.js";
 import { readToEnd } from "../../../src/transports/shared/read-to-end.js";
-import { createReader } from "../../../src/transports/shared/reader.js";
+import { createReader } from "../../../src/transports/shared/stream-reader.js";
 import { readerLeft } from "../../../src/transports/shared/streams.js";
-import { createWindow } from "../../../src/transports/shared/window.js";
+import { createWindow } from "../../../src/transports/shared/flow-control.js";
 import { WINDOW_BYTES, WINDOW_ITEMS } from "../../../src/wire/frames-flow.js";
 import { abortListeners, never, rejectionOf, SEED, throwing, tick } from "../../support.js";
 

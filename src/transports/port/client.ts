@@ -4,7 +4,7 @@ import { type CustomTypes, readTypes } from "../../wire/custom-types.js";
 import { MAX_REPLY_BYTES } from "../../wire/format.js";
 import { type Caller, createCaller } from "./caller.js";
 import { cloneCodec, textCodec } from "./codecs.js";
-import { linkOf } from "./link.js";
+import { linkOf } from "./connection.js";
 import type { Port } from "./port.js";
 
 /** The last argument of `portTransport`. */

@@ -8,9 +8,9 @@ import { checkGateway } from "../shared/check-gateway.js";
 import { beforeDeadline, type Closable, closable } from "../shared/closable.js";
 import type { GivenContext } from "../shared/receive.js";
 import { createStreams, type StreamCapacity } from "../shared/streams.js";
-import { createAnswerer } from "./answerer.js";
+import { createAnswerer } from "./call-handler.js";
 import { cloneCodec, textCodec } from "./codecs.js";
-import { linkOf } from "./link.js";
+import { linkOf } from "./connection.js";
 import type { Port } from "./port.js";
 
 /** The last argument of `servePort`. Its limits are for this one port. */

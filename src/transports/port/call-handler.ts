@@ -6,11 +6,11 @@ import type { Frame } from "../../wire/frames.js";
 import { type Reply, replyWith } from "../../wire/reply.js";
 import type { Admission } from "../shared/admission.js";
 import { createIsolation } from "../shared/isolation.js";
-import type { Producer } from "../shared/producer.js";
+import type { Producer } from "../shared/stream-writer.js";
 import { type GivenContext, receive } from "../shared/receive.js";
-import { type CreditWindow, createWindow } from "../shared/window.js";
+import { type CreditWindow, createWindow } from "../shared/flow-control.js";
 import type { Codec } from "./codecs.js";
-import type { Link } from "./link.js";
+import type { Link } from "./connection.js";
 
 interface Parts<Context> {
   readonly gateway: Gateway<Context>;

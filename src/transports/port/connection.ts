@@ -4,7 +4,7 @@ import { type Endpoint, type Events, isEmitter } from "./endpoint.js";
 import { nodeThreadEndpoint } from "./node-thread.js";
 import type { Port, SocketPort, ThreadPort } from "./port.js";
 import { socketEndpoint } from "./socket.js";
-import { webThreadEndpoint } from "./web-thread.js";
+import { webThreadEndpoint } from "./threads.js";
 
 /** A port as its caller and its server share it: one set of listeners, and one heartbeat. */
 export interface Link extends Pick<Endpoint, "post" | "isOpen" | "ended"> {

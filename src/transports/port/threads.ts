@@ -1,6 +1,6 @@
 import { type Frame, packFrame, unpackFrame } from "../../wire/frames.js";
 import { type Endpoint, type Loss, listenTo } from "./endpoint.js";
-import { holdLifeline, watchLifeline } from "./lifeline.js";
+import { holdLifeline, watchLifeline } from "./web-locks.js";
 import type { ThreadPort } from "./port.js";
 
 /** The first frame from either role, which carries the name of a worker's lifeline. */
