@@ -1,14 +1,12 @@
-// A frame on a socket is JSON, so that whatever shares the socket can parse it. Only its head is
-// read here: the body stays text until its call has passed the limits and has a place to run.
+// A frame on a socket is JSON, so that other code on the same socket can parse it. This file reads
+// only the head. The body stays text until its call has passed the limits and starts to run.
 import { type Encoded, PLAIN, RICH } from "./format.js";
 import { FRAME_TAG, type Frame, isFrameKind } from "./frames.js";
 
 const HEAD = /^\s*\[\s*"busmap\/1"\s*,\s*"([a-z]{1,16})"\s*,\s*(\d{1,15})\s*(?=[,\]])/;
 const DETAIL = /,\s*(null|\d{1,15}|"(?:[^"\\]|\\.){0,1024}")\s*(?:,\s*"(json|rich)"\s*,|\]\s*$)/y;
 
-const encoder = /* @__PURE__ */ new TextEncoder();
-
-/** A frame as a message on a socket. */
+/** Converts a frame to a message for a socket. */
 export function writeFrame({ kind, id, detail, body }: Frame): string {
   const head = `["${FRAME_TAG}","${kind}",${id}`;
   const { type, text } = (body ?? {}) as Partial<Encoded>;
@@ -33,8 +31,8 @@ function readRest(text: string, from: number): Pick<Frame, "detail" | "body"> | 
 }
 
 /**
- * The frame in a message from a socket, if it holds one. One that is malformed after its id has
- * neither detail nor body, so that its call can still be refused.
+ * Returns the frame in a message from a socket, if it holds one. A frame that is malformed after
+ * its id has neither detail nor body, so that its call can still be refused.
  */
 export function readFrame(text: unknown): Frame | undefined {
   if (typeof text !== "string") return undefined;
@@ -44,8 +42,8 @@ export function readFrame(text: unknown): Frame | undefined {
   return { kind, id: Number(id), detail: rest?.detail, body: rest?.body, text };
 }
 
-/** Whether text is over a size in UTF-8. It is encoded only when its length leaves a doubt. */
+/** Whether text is over a size in UTF-8. The text is encoded only if its length does not decide that. */
 export function isOver(text: string, maxBytes: number): boolean {
   if (text.length * 3 <= maxBytes) return false;
-  return text.length > maxBytes || encoder.encode(text).length > maxBytes;
+  return text.length > maxBytes || new TextEncoder().encode(text).length > maxBytes;
 }

@@ -1,8 +1,9 @@
-// What crosses a port. A frame is a list: [tag, kind, id, detail, ...body], cut after its last part.
+// The messages on a port. A frame is a list, [tag, kind, id, detail, ...body], that ends after the
+// last part that it has.
 import type { Packed } from "./clone.js";
 import type { Encoded } from "./format.js";
 
-/** Tells busmap's messages from others on a shared port, and names the version. */
+/** Distinguishes busmap's messages from others on a shared port, and names the version. */
 export const FRAME_TAG = "busmap/1";
 
 const KINDS = [
@@ -11,6 +12,7 @@ const KINDS = [
   "closed",
   "ping",
   "pong",
+  "large",
   "call",
   "cancel",
   "credit",
@@ -26,9 +28,9 @@ export type FrameBody = Encoded | Packed;
 
 export interface Frame {
   readonly kind: FrameKind;
-  /** The call that it is about, or 0. */
+  /** The id of a call. In `hello`, `pong` and `serving` it identifies the sender, or is 0. */
   readonly id: number;
-  /** A call's name, a credit's total, or between threads an item's size. Unchecked when read. */
+  /** A call's name, a credit's total, a size, or a Web Lock's name. Reading does not check it. */
   readonly detail?: unknown;
   readonly body?: FrameBody | undefined;
   /** The whole message, if it was read from a socket. */
@@ -41,14 +43,14 @@ export function isFrameKind(kind: unknown): kind is FrameKind {
   return kinds.has(kind);
 }
 
-/** A frame as a message to a thread. */
+/** Converts a frame to a message for another thread. */
 export function packFrame({ kind, id, detail, body }: Frame): unknown[] {
   if (!body) return [FRAME_TAG, kind, id, detail];
   const { value, tags } = body as Packed;
   return tags ? [FRAME_TAG, kind, id, detail, value, tags] : [FRAME_TAG, kind, id, detail, value];
 }
 
-/** The frame in a message from a thread, if it holds one. */
+/** Returns the frame in a message from another thread, if it holds one. */
 export function unpackFrame(message: unknown): Frame | undefined {
   if (!Array.isArray(message) || message[0] !== FRAME_TAG) return undefined;
   const [, kind, id, detail, value, tags] = message;

@@ -1,82 +1,113 @@
 // What the bridges of one bus share, so that together they send and deliver each event once.
 import type { NatsConnection } from "@nats-io/nats-core";
 import { emitAndWait } from "../../core/internal.js";
-import type { Postmark } from "./postmark.js";
+import { header, type Message } from "./messages.js";
 
-/** One bridge, as the others of its bus see it. */
-export interface Link {
+const ORIGIN = "Busmap-Origin";
+const NUMBER = "Busmap-Number";
+const GROUPS = "Busmap-Groups";
+
+/** Where an event came from. A bridge of 0.1.0 sets only `busId`, and other publishers set nothing. */
+export interface EventOrigin {
+  readonly busId: string | undefined;
+  /** The event's number among those that the bus has sent. */
+  readonly number: string | undefined;
+  /** The groups in which the sending bus listens for this event. */
+  readonly groups: readonly string[];
+}
+
+export function originHeaders({
+  busId,
+  number,
+  groups,
+}: EventOrigin): Record<string, string | undefined> {
+  return { [ORIGIN]: busId, [NUMBER]: number, [GROUPS]: groups.join(" ") || undefined };
+}
+
+export function originOf(message: Message): EventOrigin {
+  return {
+    busId: header(message, ORIGIN),
+    number: header(message, NUMBER),
+    groups: header(message, GROUPS)?.split(" ") ?? [],
+  };
+}
+
+/** One bridge, as the other bridges of its bus see it. */
+export interface Bridge {
   readonly connection: NatsConnection;
   readonly group: string | undefined;
   readonly subjects: ReadonlySet<string>;
   isSending(): boolean;
 }
 
-export interface Station {
-  /** Returns what takes the link out again. */
-  join(link: Link): () => void;
-  /** The postmark for an event on the bus, or `undefined` if `link` is not to send it. */
-  depart(link: Link, name: string, subject: string): Postmark | undefined;
-  /** Whether the listeners of this bus, or of another in the link's group, ran when it was emitted. */
-  isFromInside(link: Link, postmark: Postmark): boolean;
-  /** Emits an event unless another link has, and resolves when its listeners have settled. */
-  arrive(name: string, payload: unknown, postmark: Postmark): Promise<void>;
+export interface BridgeRegistry {
+  /** Adds a bridge, and returns a function that removes it. */
+  join(bridge: Bridge): () => void;
+  /** Returns the origin to send with an event, or `undefined` if `bridge` must not send the event. */
+  stampOutgoing(bridge: Bridge, name: string, subject: string): EventOrigin | undefined;
+  /** Whether an event came from this bus, or from another bus in the bridge's group. */
+  isFromInside(bridge: Bridge, origin: EventOrigin): boolean;
+  /** Emits an event unless another bridge has, and resolves when its listeners have settled. */
+  emitIncoming(name: string, payload: unknown, origin: EventOrigin): Promise<void>;
 }
 
-/** How far one link may lag behind another, in events, and still have its copy recognised. */
-const REMEMBERED = 4096;
+/** How far one bridge may lag behind another, in events, and still have its copy recognised. */
+const MAX_LAG = 4096;
 
-const stations = new WeakMap<object, Station>();
+const registries = new WeakMap<object, BridgeRegistry>();
 
-function createStation(bus: object): Station {
+function createRegistry(bus: object): BridgeRegistry {
   const id = crypto.randomUUID();
-  const links = new Set<Link>();
+  const bridges = new Set<Bridge>();
   let sent = 0;
-  let arrival: { readonly name: string; readonly seenBy: Set<Link> } | undefined;
-  /** Kept only once two links have shared a subject. */
-  let heard: Set<string> | undefined;
+  let incoming: { readonly name: string; readonly seenBy: Set<Bridge> } | undefined;
+  /** The latest incoming events. They are recorded only once two bridges have shared a subject. */
+  let received: Set<string> | undefined;
 
-  const linksTo = (subject: string): Link[] =>
-    [...links].filter(({ subjects }) => subjects.has(subject));
+  const bridgesOn = (subject: string): Bridge[] =>
+    [...bridges].filter(({ subjects }) => subjects.has(subject));
 
-  const isRepeat = ({ origin, number }: Postmark): boolean => {
-    if (!heard || !number) return false;
-    const key = `${origin} ${number}`;
-    if (heard.has(key)) return true;
-    if (heard.add(key).size > REMEMBERED) heard.delete(heard.values().next().value as string);
+  const isDuplicate = ({ busId, number }: EventOrigin): boolean => {
+    if (!received || !number) return false;
+    const key = `${busId} ${number}`;
+    if (received.has(key)) return true;
+    if (received.add(key).size > MAX_LAG) received.delete(received.values().next().value as string);
     return false;
   };
 
   return {
-    join(link) {
-      if ([...link.subjects].some((subject) => linksTo(subject).length)) heard ??= new Set();
-      links.add(link);
-      return () => void links.delete(link);
+    join(bridge) {
+      if ([...bridge.subjects].some((subject) => bridgesOn(subject).length)) received ??= new Set();
+      bridges.add(bridge);
+      return () => void bridges.delete(bridge);
     },
-    depart(link, name, subject) {
-      // Only the first sighting is the arrival itself; a listener may emit the same name again.
-      if (arrival?.name === name && !arrival.seenBy.has(link)) {
-        arrival.seenBy.add(link);
+    stampOutgoing(bridge, name, subject) {
+      // A listener may emit the same name again, so only the first emit is the incoming event.
+      if (incoming?.name === name && !incoming.seenBy.has(bridge)) {
+        incoming.seenBy.add(bridge);
         return undefined;
       }
-      const peers = linksTo(subject);
-      const sender = peers.find((peer) => peer.connection === link.connection && peer.isSending());
-      if (sender !== link) return undefined;
-      return { origin: id, number: `${++sent}`, groups: peers.flatMap(({ group }) => group ?? []) };
+      const peers = bridgesOn(subject);
+      const sender = peers.find(
+        (peer) => peer.connection === bridge.connection && peer.isSending(),
+      );
+      if (sender !== bridge) return undefined;
+      return { busId: id, number: `${++sent}`, groups: peers.flatMap(({ group }) => group ?? []) };
     },
-    isFromInside: ({ group }, { origin, groups }) =>
-      origin === id || (group !== undefined && groups.includes(group)),
-    async arrive(name, payload, postmark) {
-      if (isRepeat(postmark)) return;
-      arrival = { name, seenBy: new Set() };
+    isFromInside: ({ group }, { busId, groups }) =>
+      busId === id || (group !== undefined && groups.includes(group)),
+    async emitIncoming(name, payload, origin) {
+      if (isDuplicate(origin)) return;
+      incoming = { name, seenBy: new Set() };
       const settled = emitAndWait(bus, name, payload);
-      arrival = undefined;
+      incoming = undefined;
       await settled;
     },
   };
 }
 
-export function stationOf(bus: object): Station {
-  const station = stations.get(bus) ?? createStation(bus);
-  stations.set(bus, station);
-  return station;
+export function registryOf(bus: object): BridgeRegistry {
+  const registry = registries.get(bus) ?? createRegistry(bus);
+  registries.set(bus, registry);
+  return registry;
 }

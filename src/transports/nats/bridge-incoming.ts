@@ -5,17 +5,17 @@ import { createIsolation } from "../shared/isolation.js";
 /** Emits an event, and resolves when its listeners have settled. */
 type Deliver = () => Promise<void>;
 
-/** The incoming events that a bridge has in hand. */
-export interface Arrivals {
-  /** `read` runs once the events before it are emitted, and gives nothing for one to drop. */
+/** The incoming events that a bridge has received and not finished. */
+export interface IncomingEvents {
+  /** `read` runs once the earlier events are emitted. It returns `undefined` to drop the event. */
   add(name: string, read: () => Promise<Deliver | undefined>): void;
-  /** Whether any listener is still at work. */
+  /** Whether any listener is still running. */
   isBusy(): boolean;
   /** Waits for `drained`, then for every event and its listeners. At the deadline it drops the rest. */
   finish(drained: Promise<void>, deadline: AbortSignal): Promise<void>;
 }
 
-export function createArrivals(onError: OnError | undefined): Arrivals {
+export function createIncomingEvents(onError: OnError | undefined): IncomingEvents {
   // One chain for all names keeps events in order behind an asynchronous schema.
   let queue: Promise<void> = Promise.resolve();
   const listening = new Set<Promise<void>>();

@@ -12,9 +12,17 @@ import type { Subscriber } from "../../types/subscriber.js";
 import { type CustomTypes, readTypes } from "../../wire/custom-types.js";
 import { encodePayload } from "../../wire/encode.js";
 import { type Closable, closable } from "../shared/closable.js";
-import { createArrivals } from "./bridge-incoming.js";
-import { drain, flushed, opened } from "./closing.js";
-import { type Connection, checkConnection } from "./connection.js";
+import { type Bridge, originHeaders, originOf, registryOf } from "./bridge-dedup.js";
+import { createIncomingEvents } from "./bridge-incoming.js";
+import {
+  type Connection,
+  checkConnection,
+  drain,
+  flushed,
+  forbidden,
+  opened,
+  watchConnection,
+} from "./connection.js";
 import {
   CONTENT_TYPE,
   contentType,
@@ -24,10 +32,6 @@ import {
   toHeaders,
   toMessage,
 } from "./messages.js";
-import { forbidden } from "./permissions.js";
-import { postmarkHeaders, postmarkOf } from "./postmark.js";
-import { type Link, stationOf } from "./bridge-dedup.js";
-import { watchConnection } from "./status.js";
 import { checkSubject, checkSubjectName, DEFAULT_PREFIX } from "./subjects.js";
 
 /** The last argument of `bridgeEvents`. */
@@ -38,11 +42,11 @@ export interface BridgeOptions<Events> {
     | { readonly [Name in EventName<Events>]?: Unchecked | Schema<unknown, EventOf<Events, Name>> };
   /** What subjects start with; `"busmap"` by default. */
   readonly prefix?: string | undefined;
-  /** Of the bridges in a group, one gets each event from outside it, and none one from inside. */
+  /** An event from outside the group goes to one bridge in it. An event from a member goes to no other member. */
   readonly group?: string | undefined;
-  /** Your own types, to cross in events. */
+  /** Your own types, to be sent in events. */
   readonly types?: CustomTypes | undefined;
-  /** Hears of a bad incoming event, or of a permission that is lacking; `console.error` by default. */
+  /** Called for a bad incoming event, or for a missing permission; `console.error` by default. */
   readonly onError?: ((error: unknown, event: { readonly name: string }) => void) | undefined;
 }
 
@@ -71,66 +75,66 @@ export async function bridgeEvents<Events>(
   if (group !== undefined) checkSubject(group);
   const types = readTypes("bridgeEvents", options.types);
   const base = `${checkSubject(prefix)}.event.`;
-  const guards = readGuards(
+  const schemas = readGuards(
     Array.isArray(events) ? Object.fromEntries(events.map((name) => [name, unchecked])) : events,
   );
-  const names = [...guards.keys()].map(checkSubjectName);
+  const names = [...schemas.keys()].map(checkSubjectName);
 
-  const station = stationOf(bus);
-  const arrivals = createArrivals(onError);
+  const registry = registryOf(bus);
+  const incoming = createIncomingEvents(onError);
   let closing = false;
-  const link: Link = {
+  const member: Bridge = {
     connection,
     group,
     subjects: new Set(names.map((name) => base + name)),
     // The listeners that `close` waits for may still have events to send.
-    isSending: () => !closing || arrivals.isBusy(),
+    isSending: () => !closing || incoming.isBusy(),
   };
 
-  const sendOut = (payload: unknown, name: string): void => {
-    const postmark = station.depart(link, name, base + name);
-    if (!postmark) return;
+  const publish = (payload: unknown, name: string): void => {
+    const origin = registry.stampOutgoing(member, name, base + name);
+    if (!origin) return;
     const encoded = encodePayload(name, payload, types);
     const headers = toHeaders(name, {
-      ...postmarkHeaders(postmark),
+      ...originHeaders(origin),
       [CONTENT_TYPE]: contentType(encoded),
     });
     const { data } = toMessage(name, "payload", encoded.text, headers, maxPayload(connection));
     connection.publish(base + name, data, { headers });
   };
 
-  const bringIn = (name: string, message: Message): void =>
-    arrivals.add(name, async () => {
-      const postmark = postmarkOf(message);
-      if (station.isFromInside(link, postmark)) return undefined;
-      const guard = guards.get(name);
+  const onMessage = (name: string, message: Message): void =>
+    incoming.add(name, async () => {
+      const origin = originOf(message);
+      if (registry.isFromInside(member, origin)) return undefined;
+      const schema = schemas.get(name);
       const sent = payloadOf(name, message, maxPayload(connection), types);
-      const payload = isSchema(guard) ? await parse(guard, sent, "payload", name) : sent;
-      return () => station.arrive(name, payload, postmark);
+      const payload = isSchema(schema) ? await parse(schema, sent, "payload", name) : sent;
+      return () => registry.emitIncoming(name, payload, origin);
     });
 
   const subscriptions = names.map((name) =>
     connection.subscribe(base + name, {
       ...(group && { queue: group }),
       callback: (error, message) =>
-        void (error ? report(onError, error, name) : bringIn(name, message)),
+        void (error ? report(onError, error, name) : onMessage(name, message)),
     }),
   );
   const stopWatching = watchConnection(connection, {
     forbidden(violation) {
-      if (violation.operation !== "publish" || !link.subjects.has(violation.subject)) return;
+      if (violation.operation !== "publish" || !member.subjects.has(violation.subject)) return;
       const name = violation.subject.slice(base.length);
       report(onError, forbidden(name, "be sent", violation), name);
     },
   });
-  const leave = station.join(link);
+  const leave = registry.join(member);
   const removers = names.map((name) =>
-    untyped(bus).on(name, sendOut, { priority: Number.MAX_VALUE }),
+    untyped(bus).on(name, publish, { priority: Number.MAX_VALUE }),
   );
 
   const bridge = closable(async (deadline) => {
     closing = true;
-    await arrivals.finish(drain(connection, subscriptions, deadline), deadline);
+    await incoming.finish(drain(connection, subscriptions, deadline), deadline);
     for (const remove of removers) remove();
     leave();
     await flushed(connection, deadline);

@@ -14,13 +14,13 @@ const FRAME = "Busmap-Frame";
 /** A beat is empty, and also opens the stream. The end holds a reply. */
 export type FrameKind = "beat" | "item" | "end";
 
-interface Frame {
+export interface StreamFrame {
   readonly kind: string | undefined;
-  /** How many items were sent before it. NATS may drop messages, and this shows the gap. */
+  /** How many items were sent before this frame. NATS may drop messages, and the position shows a gap. */
   readonly position: number;
 }
 
-/** A wildcard is not enough: a caller that did not know frames would take the first for the reply. */
+/** A wildcard is not enough, because a caller that knows no frames would read the first as its reply. */
 export function acceptsFrames(accept: string | undefined): boolean {
   if (accept === RICH_OR_FRAMES) return true;
   return Boolean(accept?.toLowerCase().includes(FRAMES)) && accepts(accept, FRAMES);
@@ -30,7 +30,7 @@ export function frameHeader(kind: FrameKind, position: number): Record<string, s
   return { [FRAME]: `${kind} ${position}` };
 }
 
-export function frameOf(message: Message): Frame | undefined {
+export function frameOf(message: Message): StreamFrame | undefined {
   const words = header(message, FRAME)?.split(" ");
   return words && { kind: words[0], position: Number(words[1]) };
 }

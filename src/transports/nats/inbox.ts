@@ -1,26 +1,24 @@
-// The client's own `request` cannot be given up early, and builds three stack traces for each
-// call, which takes over a third of a caller's time. So replies come to one subscription here.
+// The client's own `request` cannot be cancelled, and builds three stack traces for each call, which
+// costs over a third of a caller's time. So all replies come to the one subscription in this file.
 import { createInbox, type Msg, type MsgHdrs, type NatsConnection } from "@nats-io/nats-core";
-import { watchConnection } from "./status.js";
+import { watchConnection } from "./connection.js";
 
 interface Waiter {
-  /** What it publishes to. It fails if the server forbids that. */
+  /** The subject that the waiter publishes to. The waiter fails if the server forbids it. */
   readonly subject: string;
   answer(message: Msg): void;
   fail(cause: unknown): void;
 }
 
 interface Inbox {
-  /** Publishes a request, and gives its reply subject. */
+  /** Publishes a request, and returns its reply subject. */
   ask(waiter: Waiter, data: Uint8Array, headers: MsgHdrs): string;
-  /** Gives what else comes to a reply subject to `waiter`. */
-  listen(replySubject: string, waiter: Waiter): void;
   forget(replySubject: string): void;
 }
 
 const inboxes = new WeakMap<NatsConnection, Inbox>();
 
-/** A fresh subject under the connection's inbox prefix, which is often all that an account may use. */
+/** A new subject under the connection's inbox prefix, which is often all that an account may use. */
 export function newInbox(connection: NatsConnection): string {
   const { options } = connection as { options?: { inboxPrefix?: string } };
   return createInbox(options?.inboxPrefix);
@@ -58,7 +56,6 @@ function openInbox(connection: NatsConnection): Inbox {
       waiters.set(reply, waiter);
       return reply;
     },
-    listen: (reply, waiter) => void waiters.set(reply, waiter),
     forget: (reply) => void waiters.delete(reply),
   };
 }

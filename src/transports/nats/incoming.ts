@@ -16,29 +16,29 @@ import { header, type Message, payloadOf } from "./messages.js";
  */
 export interface IncomingMessage {
   readonly name: string;
-  /** Read in any letter case, like those of a `Request`. */
+  /** The headers. Names are case-insensitive, as on a `Request`. */
   readonly headers: { get(name: string): string | null };
 }
 
-/** A `context` option. `Details` is what it is told beyond the name and the headers. */
+/** A `context` option. `Details` is what its argument has beside the name and the headers. */
 export type ContextSource<Context, Details = unknown> = (
   message: IncomingMessage & Details,
 ) => GivenContext<Context>;
 
 export interface Receiver<Context, Details = unknown> {
   readonly gateway: Gateway<Context>;
-  /** The most that a payload may expand to. */
+  /** The largest size that a payload may expand to. */
   readonly maxBytes: () => number;
   readonly context: ContextSource<Context, Details> | undefined;
   readonly types?: TypeTable | undefined;
 }
 
-/** A message in the form that `receive` and `dispatchIncoming` take. */
+/** Converts a message to the request that `receive` accepts. */
 export function toIncoming<Context, Details>(
   { maxBytes, context, types }: Receiver<Context, Details>,
   name: string,
   message: Message,
-  cancellation: Cancellation | undefined,
+  cancellation: Cancellation,
   details: Details,
 ): Incoming<Context> {
   const get = (key: string): string | null => header(message, key) ?? null;
@@ -47,6 +47,5 @@ export function toIncoming<Context, Details>(
     context: context && (() => context({ name, headers: { get }, ...details })),
     payload: () => payloadOf(name, message, maxBytes(), types),
     cancellation,
-    waitForHandler: true,
   };
 }

@@ -17,7 +17,14 @@ export const TIMEOUT = "Busmap-Timeout";
 
 const RESERVED = /^(busmap-|nats-|content-type$|accept$)/i;
 const DEFAULT_MAX_PAYLOAD = 1024 * 1024;
-const encoder = /* @__PURE__ */ new TextEncoder();
+
+/** The encoder is made on first use, because some test environments have no `TextEncoder`. */
+let encoder: InstanceType<typeof TextEncoder> | undefined;
+
+function toBytes(text: string): Uint8Array {
+  encoder ??= new TextEncoder();
+  return encoder.encode(text);
+}
 
 export interface Message {
   readonly data: Uint8Array;
@@ -32,7 +39,7 @@ export function header({ headers }: Message, key: string): string | undefined {
   return headers?.get(key, Match.IgnoreCase) || undefined;
 }
 
-/** busmap's own headers go first: the server takes the first mention of a name, even inside a value. */
+/** busmap's own headers go first, because the server reads the first mention of a name, even inside a value. */
 export function toHeaders(
   name: string,
   own: Record<string, string | undefined>,
@@ -62,10 +69,10 @@ export const contentType = ({ type }: Encoded): string | undefined =>
   type === PLAIN ? undefined : type;
 
 export function sizeOf({ data, headers }: Message): number {
-  return data.length + (headers ? encoder.encode(headers.toString()).length : 0);
+  return data.length + (headers ? toBytes(headers.toString()).length : 0);
 }
 
-/** A message that the server will take, or else `TOO_LARGE`. Its limit counts the headers too. */
+/** Builds a message, or throws `TOO_LARGE` if its body and headers together are over the limit. */
 export function toMessage(
   name: string,
   what: string,
@@ -73,7 +80,7 @@ export function toMessage(
   headers: MsgHdrs | undefined,
   limit: number,
 ): Message {
-  const message = { data: encoder.encode(text), headers };
+  const message = { data: toBytes(text), headers };
   const size = sizeOf(message);
   if (size <= limit) return message;
   const problem = `has a ${what} of ${size} bytes, over the ${limit} that the NATS server's max_payload allows`;

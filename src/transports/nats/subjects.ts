@@ -25,7 +25,7 @@ export function checkSubject(text: string, tokens?: number): string {
 
 export const checkSubjectName = (name: string): string => checkSubject(name, 2);
 
-/** One subject for each route, so that services which share a prefix never take each other's calls. */
+/** Returns a subject for each route, so that services with one prefix never get each other's calls. */
 export function subjectsOf(routes: readonly string[]): string[] {
   const modules = routes.filter((route) => route.endsWith(".*"));
   for (const pattern of modules) checkSubject(pattern.slice(0, -2), 1);

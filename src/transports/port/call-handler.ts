@@ -1,3 +1,4 @@
+// Runs and answers the calls that arrive on one port. The peer is not trusted.
 import type { Cancellation } from "../../core/internal.js";
 import type { BusError } from "../../errors/bus-error.js";
 import { errorAbout } from "../../errors/raise.js";
@@ -5,124 +6,150 @@ import type { Gateway } from "../../gateway/types.js";
 import type { Frame } from "../../wire/frames.js";
 import { type Reply, replyWith } from "../../wire/reply.js";
 import type { Admission } from "../shared/admission.js";
+import { type OnCredit, pipeWithCredits } from "../shared/flow-control.js";
 import { createIsolation } from "../shared/isolation.js";
-import type { Producer } from "../shared/stream-writer.js";
 import { type GivenContext, receive } from "../shared/receive.js";
-import { type CreditWindow, createWindow } from "../shared/flow-control.js";
+import type { Producer } from "../shared/stream-writer.js";
+import { blockOf } from "./call-ids.js";
+import { createCallers } from "./callers.js";
 import type { Codec } from "./codecs.js";
-import type { Link } from "./connection.js";
+import type { PortConnection } from "./connection.js";
 
-interface Parts<Context> {
+interface HandlerParts<Context> {
   readonly gateway: Gateway<Context>;
   readonly context: (() => GivenContext<Context>) | undefined;
-  readonly link: Link;
+  readonly connection: PortConnection;
   readonly codec: Codec;
   readonly admission: Admission;
 }
 
-/** A call that has yet to get its last frame. */
+/** A call whose last frame has not been sent. */
 interface OpenCall {
   readonly id: number;
   readonly name: string;
   admitted?: ReturnType<Admission["admit"]>;
-  window?: CreditWindow;
+  onCredit?: OnCredit;
 }
 
-/** Answers the calls that come over one port, from a peer that is not trusted. */
-export interface Answerer {
-  /** Takes a call, or turns it down if there is a `refusal`. */
-  call(frame: Frame, refusal?: string): void;
-  cancel(id: number): void;
-  credit(id: number, total: unknown): void;
-  /** A caller has introduced itself, whose ids may start again. */
-  restart(): void;
-  /** Aborts every call, and tells the peer in case it can still hear. */
-  abandon(why: string): void;
+export interface CallHandler {
+  /** Handles a frame from a caller, and ignores any other frame. */
+  handle(frame: Frame): void;
+  /** Answers a call with `UNAVAILABLE`, without running it. */
+  refuse(call: Frame, problem: string): void;
+  /** Aborts every call, and tells the peer in case it still listens. */
+  abandonAll(why: string): void;
+  /** Does the same for the calls of the caller that this id belongs to. */
+  abandonCaller(id: number): void;
 }
 
-const ENDED: Reply = { ok: true, value: undefined };
+/** The frames whose id shows that a caller still exists. */
+const SIGNS_OF_LIFE = ["call", "credit", "pong"];
 
-export function createAnswerer<Context>(parts: Parts<Context>): Answerer {
-  const { gateway, context, link, codec, admission } = parts;
+const CALLER_GONE = "its caller has gone";
+
+const nameOf = ({ detail }: Frame): string => (typeof detail === "string" ? detail : "");
+
+export function createCallHandler<Context>(parts: HandlerParts<Context>): CallHandler {
+  const { gateway, context, connection, codec, admission } = parts;
   const calls = new Map<number, OpenCall>();
+  const callers = createCallers(connection, (block) => abandon(callsOf(block), CALLER_GONE));
   const isolate = createIsolation();
-  let highestId = 0;
 
-  const post = (id: number, name: string, reply: Reply): void =>
-    link.post({ kind: "reply", id, body: codec.reply(gateway, name, reply) });
+  const callsOf = (block: number): OpenCall[] =>
+    [...calls.values()].filter(({ id }) => blockOf(id) === block);
+
+  const postReply = (id: number, name: string, reply: Reply): void =>
+    connection.post({ kind: "reply", id, body: codec.reply(gateway, name, reply) });
+
+  /** Returns `false` if the call was closed before. Its id may then belong to a new call. */
+  const close = (call: OpenCall): boolean => {
+    if (calls.get(call.id) !== call) return false;
+    calls.delete(call.id);
+    connection.countCalls(-1);
+    if (!calls.size) callers.stopChecking();
+    return true;
+  };
 
   const answer = (call: OpenCall, reply: Reply): void => {
-    const { id, name } = call;
-    // After a reconnection, the id of a call that was given up may belong to a new one.
-    if (calls.get(id) !== call) return;
-    calls.delete(id);
-    link.count(-1);
+    if (!close(call)) return;
     try {
-      post(id, name, reply);
+      postReply(call.id, call.name, reply);
     } catch (error) {
-      post(id, name, gateway.refuse(error, name));
+      postReply(call.id, call.name, gateway.refuse(error, call.name));
     }
   };
 
-  const pipe = (call: OpenCall, producer: Producer): void => {
-    const window = createWindow();
-    call.window = window;
-    link.post({ kind: "stream", id: call.id });
-    producer.pipe({
+  /** Without `why`, no reply is sent. The newest call goes first, so that no waiting call starts. */
+  const abandon = (abandoned: OpenCall[], why?: string): void => {
+    for (const call of abandoned.reverse()) {
+      if (why)
+        answer(call, replyWith(errorAbout("UNAVAILABLE", call.name, `was given up: ${why}`)));
+      else close(call);
+      call.admitted?.cancel();
+    }
+  };
+
+  const sendStream = (call: OpenCall, producer: Producer): void => {
+    connection.post({ kind: "stream", id: call.id });
+    call.onCredit = pipeWithCredits(producer, {
       item(value) {
         const frame = codec.item(call.id, value);
-        link.post(frame);
-        // Credits alone would not do: a peer can send them without reading its socket.
-        return window.sent(codec.sizeOf(frame))?.then(link.room) ?? link.room();
+        connection.post(frame);
+        return codec.sizeOf(frame);
       },
-      end: (failure) => answer(call, failure ?? ENDED),
+      end: (reply) => answer(call, reply),
+      room: connection.room,
     });
   };
 
   const admit = ({ id, body }: Frame, name: string): void => {
     const call: OpenCall = { id, name };
     calls.set(id, call);
-    link.count(1);
+    connection.countCalls(1);
     const payload = (): unknown => body && codec.readValue(name, body);
     const run = (cancellation: Cancellation): Promise<Reply> =>
       isolate(() => receive(gateway, { name, context, payload, cancellation }));
     call.admitted = admission.admit({
       name,
-      start: (cancellation) => link.room()?.then(() => run(cancellation)) ?? run(cancellation),
+      run: (cancellation) => connection.room()?.then(() => run(cancellation)) ?? run(cancellation),
       respond: (reply) => answer(call, reply),
-      stream: (producer) => isolate(() => pipe(call, producer)),
+      stream: (producer) => isolate(() => sendStream(call, producer)),
     });
   };
 
-  const objection = (frame: Frame, name: string): BusError | undefined => {
-    if (typeof frame.detail !== "string")
-      return errorAbout("BAD_REQUEST", name, "came in a malformed frame");
-    if (frame.id <= highestId)
-      return errorAbout("BAD_REQUEST", name, "has an id that is not above the last call's");
-    highestId = frame.id;
-    return codec.oversize(name, frame);
+  const reject = (frame: Frame, error: BusError): void => {
+    // A reply to a repeated id would look like the reply to the call that is still open.
+    if (!calls.has(frame.id)) postReply(frame.id, nameOf(frame), replyWith(error));
+  };
+
+  const onCall = (frame: Frame): void => {
+    const { id, detail: name } = frame;
+    if (typeof name !== "string") {
+      reject(frame, errorAbout("BAD_REQUEST", "", "came in a malformed frame"));
+      return;
+    }
+    const order = id ? callers.recordCall(id) : "repeated";
+    // The old calls get no reply, because the caller now uses their ids for new calls.
+    if (order === "restarted") abandon(callsOf(blockOf(id)));
+    const refusal =
+      order === "repeated" || calls.has(id)
+        ? errorAbout("BAD_REQUEST", name, "has an id that is not above the last call's")
+        : codec.oversize(name, frame);
+    if (refusal) reject(frame, refusal);
+    else admit(frame, name);
   };
 
   return {
-    call(frame, refusal) {
-      // Any answer to a repeat would pass for the answer to the call that is running.
-      if (calls.has(frame.id)) return;
-      const name = typeof frame.detail === "string" ? frame.detail : "";
-      const error = refusal ? errorAbout("UNAVAILABLE", name, refusal) : objection(frame, name);
-      if (error) post(frame.id, name, replyWith(error));
-      else admit(frame, name);
+    handle(frame) {
+      const { kind, id, detail } = frame;
+      if (SIGNS_OF_LIFE.includes(kind)) callers.heard(id);
+      if (kind === "call") onCall(frame);
+      else if (kind === "credit") calls.get(id)?.onCredit?.(detail);
+      else if (kind === "cancel") calls.get(id)?.admitted?.cancel();
+      else if (kind === "hello") callers.greeted(id, calls.keys());
     },
-    cancel: (id) => calls.get(id)?.admitted?.cancel(),
-    credit: (id, total) => calls.get(id)?.window?.credit(total),
-    restart() {
-      highestId = 0;
-    },
-    abandon(why) {
-      // The last first, so that no call starts in the place of one that is aborted.
-      for (const call of [...calls.values()].reverse()) {
-        answer(call, replyWith(errorAbout("UNAVAILABLE", call.name, `was given up: ${why}`)));
-        call.admitted?.cancel();
-      }
-    },
+    refuse: (frame, problem) => reject(frame, errorAbout("UNAVAILABLE", nameOf(frame), problem)),
+    abandonAll: (why) => abandon([...calls.values()], why),
+    abandonCaller: (id) => abandon(callsOf(blockOf(id)), CALLER_GONE),
   };
 }

@@ -15,35 +15,52 @@ import type { Encoded } from "../../wire/format.js";
 import type { Frame, FrameBody } from "../../wire/frames.js";
 import { isOver } from "../../wire/frames-text.js";
 import type { Refuse, Reply } from "../../wire/reply.js";
-import { weigh } from "./weigh.js";
 
-/** How values get into and out of frames, which is all that sockets and threads differ in. */
+/** Puts values into frames and reads them back: as text on a socket, and as clones between threads. */
 export interface Codec {
   payload(name: string, payload: unknown): FrameBody;
   reply(gateway: { readonly refuse: Refuse }, name: string, reply: Reply): FrameBody;
   item(id: number, item: unknown): Frame;
-  /** What an item's frame takes of its stream's window. */
+  /** The size that an item counts for in its stream's window. */
   sizeOf(item: Frame): number;
-  /** The refusal, if a frame is over the limit. */
+  /** Returns the refusal if a frame that was received is over the limit. */
   oversize(name: string, frame: Frame): BusError | undefined;
   readValue(name: string, body: FrameBody): unknown;
   readReply(name: string, body: FrameBody): Reply | undefined;
 }
 
-/** `option` is the one that sets `maxBytes`. */
-export function textCodec(types: TypeTable | undefined, option: string, maxBytes: number): Codec {
+/** The refusal of a message that is over `maxBytes`, which the option named `option` sets. */
+export function messageTooLarge(name: string, option: string, maxBytes: number): BusError {
   const problem = `has a message of over ${maxBytes} bytes. Send less, or raise ${option}`;
+  return errorAbout("TOO_LARGE", name, problem);
+}
+
+export function textCodec(types: TypeTable | undefined, option: string, maxBytes: number): Codec {
   return {
     payload: (name, payload) => encodePayload(name, payload, types),
     reply: (gateway, name, reply) => encodeReply(gateway, name, reply, true, types),
     item: (id, item) => ({ kind: "item", id, body: encodeItem(item, true, types) }),
     sizeOf: ({ body }) => (body as Encoded).text.length,
     oversize: (name, { text = "" }) =>
-      isOver(text, maxBytes) ? errorAbout("TOO_LARGE", name, problem) : undefined,
+      isOver(text, maxBytes) ? messageTooLarge(name, option, maxBytes) : undefined,
     readValue: (name, { text, type }: Encoded) => decodePayload(name, text, type, maxBytes, types),
     readReply: (name, { text, type }: Encoded) =>
       decodeReply(text, type, { name, maxBytes, types }),
   };
+}
+
+const WORD_BYTES = 8;
+
+/** Estimates the bytes of a packed value, because a clone has no length to count against a window. */
+function estimateSize(value: unknown): number {
+  if (typeof value === "string") return WORD_BYTES + value.length;
+  if (typeof value !== "object" || value === null) return WORD_BYTES;
+  if (ArrayBuffer.isView(value) || value instanceof ArrayBuffer)
+    return WORD_BYTES + value.byteLength;
+  let size = WORD_BYTES;
+  const members = Symbol.iterator in value ? (value as Iterable<unknown>) : Object.values(value);
+  for (const member of members) size += estimateSize(member);
+  return size;
 }
 
 export function cloneCodec(types: TypeTable | undefined): Codec {
@@ -52,7 +69,7 @@ export function cloneCodec(types: TypeTable | undefined): Codec {
     reply: (gateway, name, reply) => packReply(gateway, name, reply, types),
     item(id, item) {
       const body = packItem(item, types);
-      return { kind: "item", id, detail: weigh(body.value), body };
+      return { kind: "item", id, detail: estimateSize(body.value), body };
     },
     sizeOf: ({ detail }) => (typeof detail === "number" && detail > 0 ? detail : 0),
     oversize: () => undefined,

@@ -1,94 +1,122 @@
+// One port, as its caller and its server share it.
 import { check } from "../../errors/raise.js";
-import { startWatchdog, type Watchdog } from "../shared/watchdog.js";
-import { type Endpoint, type Events, isEmitter } from "./endpoint.js";
-import { nodeThreadEndpoint } from "./node-thread.js";
-import type { Port, SocketPort, ThreadPort } from "./port.js";
+import { isThenable } from "../../support/promises.js";
+import type { Frame } from "../../wire/frames.js";
+import { type CallIds, createCallIds } from "./call-ids.js";
+import type { Endpoint, Port, PortEvents, SocketPort, ThreadPort } from "./endpoint.js";
 import { socketEndpoint } from "./socket.js";
-import { webThreadEndpoint } from "./threads.js";
+import { type EmitterPort, emitterEndpoint, webEndpoint } from "./threads.js";
 
-/** A port as its caller and its server share it: one set of listeners, and one heartbeat. */
-export interface Link extends Pick<Endpoint, "post" | "isOpen" | "ended"> {
+export interface PortConnection extends Pick<Endpoint, "isOpen" | "ended"> {
   readonly isSocket: boolean;
-  /** Returns what leaves. The port is listened to while anyone has joined. */
-  join(party: Events): () => void;
-  /** Counts a call in or out. While there are any, a socket's peer must show signs of life. */
-  count(calls: 1 | -1): void;
-  /** A promise of room, if a socket's peer is behind with its reading. */
+  readonly isBroadcast: boolean;
+  readonly callIds: CallIds;
+  /** Returns a function that leaves. The port has listeners only while someone has joined. */
+  join(member: PortEvents): () => void;
+  /** It throws only if the frame's value cannot be sent. Any other failure loses the port. */
+  post(frame: Frame): void;
+  /** Counts a call in or out. While any call is open, a socket's peer must show signs of life. */
+  countCalls(change: 1 | -1): void;
+  /** Returns a promise to wait for if a socket's peer is behind with its reading. */
   room(): Promise<void> | undefined;
 }
 
-const links = new WeakMap<Port, Link>();
+const connections = new WeakMap<Port, PortConnection>();
 
-const hasMethod = (port: unknown, name: string): boolean =>
-  typeof (port as Record<string, unknown> | undefined)?.[name] === "function";
-
-function threadEndpoint(port: ThreadPort): Endpoint {
-  return isEmitter(port) ? nodeThreadEndpoint(port) : webThreadEndpoint(port);
+function hasMethod(port: unknown, name: string): boolean {
+  try {
+    return typeof (port as Record<string, unknown> | undefined)?.[name] === "function";
+  } catch {
+    // A window of another origin throws when most of its properties are read.
+    return false;
+  }
 }
 
-function createLink(port: Port): Link {
-  const socket = hasMethod(port, "postMessage") ? undefined : socketEndpoint(port as SocketPort);
-  const endpoint = socket ?? threadEndpoint(port as ThreadPort);
-  const parties = new Set<Events>();
-  let stopListening: (() => void) | undefined;
-  let calls = 0;
-  let watchdog: Watchdog | undefined;
+function threadEndpoint(port: ThreadPort): Endpoint {
+  return hasMethod(port, "on") ? emitterEndpoint(port as EmitterPort) : webEndpoint(port);
+}
 
-  const events: Events = {
+function createConnection(port: Port): PortConnection {
+  const ping = (): void => post({ kind: "ping", id: 0 });
+  const socket = hasMethod(port, "postMessage")
+    ? undefined
+    : socketEndpoint(port as SocketPort, ping);
+  const endpoint = socket ?? threadEndpoint(port as ThreadPort);
+  const callIds = createCallIds(port);
+  const members = new Set<PortEvents>();
+  let stopListening: (() => void) | undefined;
+  let hasSendFailed = false;
+
+  const events: PortEvents = {
     frame(frame) {
-      watchdog?.heard();
-      // Answered here and not from a timer, which a browser slows down in a hidden tab.
-      if (frame.kind === "ping") endpoint.post({ kind: "pong", id: 0 });
-      else for (const party of parties) party.frame(frame);
+      // The answer is sent from here and not from a timer, which is slow in a hidden tab.
+      if (frame.kind === "ping") post({ kind: "pong", id: callIds.current() });
+      else for (const member of members) member.frame(frame);
     },
     open() {
-      for (const party of parties) party.open();
+      for (const member of members) member.open();
     },
     lost(loss) {
-      for (const party of parties) party.lost(loss);
+      for (const member of members) member.lost(loss);
+    },
+    peerEnded(greeting) {
+      for (const member of members) member.peerEnded(greeting);
     },
   };
-  const ping = (): void => endpoint.post({ kind: "ping", id: 0 });
-  const onSilence = (): void => events.lost({ why: "the other end went silent" });
+
+  /** The loss is deferred, so that the code that was sending can finish its step first. */
+  const onSendFailure = (cause: unknown): void => {
+    if (hasSendFailed) return;
+    hasSendFailed = true;
+    queueMicrotask(() => {
+      events.lost({ why: "its port failed to send. See the cause", cause, isSendFailure: true });
+      hasSendFailed = false;
+    });
+  };
+
+  const post = (frame: Frame): void => {
+    try {
+      const result = endpoint.post(frame);
+      if (isThenable(result)) result.then(undefined, onSendFailure);
+    } catch (error) {
+      // If a frame with no value can still be sent, the fault is in the value and not in the port.
+      if (frame.body) ping();
+      else onSendFailure(error);
+      if (!hasSendFailed) throw error;
+    }
+  };
 
   return {
     isSocket: Boolean(socket),
-    post: endpoint.post,
+    isBroadcast: typeof BroadcastChannel === "function" && port instanceof BroadcastChannel,
+    callIds,
+    post,
     isOpen: endpoint.isOpen,
     ended: endpoint.ended,
     room: () => socket?.room(),
-    join(party) {
-      parties.add(party);
+    // A thread has no heartbeat, because a long synchronous handler would make it look dead.
+    countCalls: (change) => socket?.countCalls(change),
+    join(member) {
+      members.add(member);
       stopListening ??= endpoint.listen(events);
       return () => {
-        if (!parties.delete(party) || parties.size) return;
+        if (!members.delete(member) || members.size) return;
         stopListening?.();
         stopListening = undefined;
       };
     },
-    count(change) {
-      // A thread has no heartbeat, since a long synchronous handler would look dead.
-      if (!socket) return;
-      calls += change;
-      if (calls) watchdog ??= startWatchdog(ping, onSilence);
-      else {
-        watchdog?.stop();
-        watchdog = undefined;
-        socket.giveUpWaiting();
-      }
-    },
   };
 }
 
-export function linkOf(owner: string, port: Port): Link {
-  const isThread = hasMethod(port, "postMessage") && hasMethod(port, "on");
+export function connectionOf(owner: string, port: Port): PortConnection {
+  const isEmitter = hasMethod(port, "postMessage") && hasMethod(port, "on");
   const canSend = hasMethod(port, "postMessage") || hasMethod(port, "send");
   check(
-    isThread || (canSend && hasMethod(port, "addEventListener")),
+    isEmitter || (canSend && hasMethod(port, "addEventListener")),
     owner,
     "needs a MessagePort, a Worker, a worker's scope or a WebSocket",
   );
-  const link = links.get(port) ?? createLink(port);
-  links.set(port, link);
-  return link;
+  const connection = connections.get(port) ?? createConnection(port);
+  connections.set(port, connection);
+  return connection;
 }

@@ -4,27 +4,27 @@ import { checkCount, checkOptionalFunction } from "../../support/options.js";
 import type { None } from "../../types/support.js";
 import { type CustomTypes, readTypes } from "../../wire/custom-types.js";
 import { type Capacity, createAdmission } from "../shared/admission.js";
-import { checkGateway } from "../shared/check-gateway.js";
 import { beforeDeadline, type Closable, closable } from "../shared/closable.js";
-import type { GivenContext } from "../shared/receive.js";
-import { createStreams, type StreamCapacity } from "../shared/streams.js";
-import { createAnswerer } from "./call-handler.js";
+import { checkGateway, type GivenContext } from "../shared/receive.js";
+import { createStreams, type StreamCapacity } from "../shared/stream-writer.js";
+import { createCallHandler } from "./call-handler.js";
+import { randomId } from "./call-ids.js";
 import { cloneCodec, textCodec } from "./codecs.js";
-import { linkOf } from "./connection.js";
-import type { Port } from "./port.js";
+import { connectionOf } from "./connection.js";
+import type { Port } from "./endpoint.js";
 
 /** The last argument of `servePort`. Its limits are for this one port. */
 export interface ServePortOptions<Context = None> extends Capacity, StreamCapacity {
-  /** Gives each call's context. It is told nothing, since the connection is the identity. */
+  /** Returns each call's context. It has no argument, because the port identifies the caller. */
   readonly context?: (() => GivenContext<Context>) | undefined;
-  /** On a socket, the largest message to take; 1 MiB by default. */
+  /** On a socket, the largest message to accept; 1 MiB by default. */
   readonly maxMessageBytes?: number | undefined;
   /** Your own types, as the other end has them. */
   readonly types?: CustomTypes | undefined;
 }
 
-/** How long a closing server waits for its caller to confirm that it has heard. */
-const FAREWELL_MS = 250;
+/** How long a closing server waits for its caller to confirm the `closed` frame. */
+const CONFIRM_CLOSE_MS = 250;
 
 const served = new WeakSet<Port>();
 
@@ -44,7 +44,7 @@ export function servePort<Context>(
 ): Closable {
   const { context, maxMessageBytes = 1024 * 1024 } = options;
   checkGateway("servePort", gateway);
-  const link = linkOf("servePort", port);
+  const connection = connectionOf("servePort", port);
   checkOptionalFunction("servePort", "context", context);
   checkCount("servePort", "maxMessageBytes", maxMessageBytes);
   const types = readTypes("servePort", options.types);
@@ -57,50 +57,54 @@ export function servePort<Context>(
   );
   served.add(port);
 
-  const codec = link.isSocket
+  const codec = connection.isSocket
     ? textCodec(types, "maxMessageBytes", maxMessageBytes)
     : cloneCodec(types);
-  const answerer = createAnswerer({ gateway, context, link, codec, admission });
-  let refusal: string | undefined;
+  const handler = createCallHandler({ gateway, context, connection, codec, admission });
+  const serverId = randomId();
+  let isClosing = false;
   let hasCaller = false;
-  let confirm: (() => void) | undefined;
+  let confirmClose: (() => void) | undefined;
 
-  const announce = (): void => void (refusal || link.post({ kind: "serving", id: 0 }));
+  const announce = (): void => {
+    if (!isClosing) connection.post({ kind: "serving", id: serverId });
+  };
 
-  const leave = link.join({
+  const leave = connection.join({
     frame(frame) {
-      const { kind, id, detail } = frame;
-      if (kind === "call") answerer.call(frame, refusal);
-      else if (kind === "credit") answerer.credit(id, detail);
-      else if (kind === "cancel") answerer.cancel(id);
-      else if (kind === "hello") {
-        answerer.restart();
+      const { kind } = frame;
+      if (kind === "call" || kind === "hello") hasCaller = true;
+      if (kind === "hello") {
         announce();
-        confirm?.();
+        confirmClose?.();
       }
-      hasCaller ||= kind === "call" || kind === "hello";
+      if (kind === "call" && isClosing) handler.refuse(frame, "found its server closing");
+      else handler.handle(frame);
     },
     open: announce,
-    lost({ why, cause }) {
+    lost({ why, cause, isCrash }) {
       hasCaller = false;
-      confirm?.();
-      answerer.abandon(why);
-      // Listening for a worker's error keeps the runtime from reporting it.
-      if (cause !== undefined && !link.isSocket) gateway.refuse(cause, "servePort");
+      confirmClose?.();
+      handler.abandonAll(why);
+      // The runtime does not report a worker's error while busmap listens for it.
+      if (isCrash) gateway.refuse(cause, "servePort");
+    },
+    peerEnded({ kind, id }) {
+      if (kind === "hello") handler.abandonCaller(id);
     },
   });
   announce();
 
   return closable(async (deadline) => {
-    refusal = "found its server closing";
+    isClosing = true;
     await admission.finish(deadline);
-    link.post({ kind: "closed", id: 0 });
-    // Once the caller has heard, its next call waits for a successor, and is not sent to nobody.
+    connection.post({ kind: "closed", id: 0 });
+    // Once the caller has confirmed, its next call waits for a new server and is not lost.
     if (hasCaller) {
       const confirmed = new Promise<void>((resolve) => {
-        confirm = resolve;
+        confirmClose = resolve;
       });
-      const timer = setTimeout(() => confirm?.(), FAREWELL_MS);
+      const timer = setTimeout(() => confirmClose?.(), CONFIRM_CLOSE_MS);
       await beforeDeadline(deadline, confirmed);
       clearTimeout(timer);
     }

@@ -1,72 +1,178 @@
+// The endpoint for a WebSocket, with its heartbeat and its limit on unsent data.
+import type { Frame } from "../../wire/frames.js";
+import { LARGE_MESSAGE, LENGTH_PER_BEAT } from "../../wire/frames-flow.js";
 import { readFrame, writeFrame } from "../../wire/frames-text.js";
-import { type Endpoint, type Loss, listenTo } from "./endpoint.js";
-import type { SocketPort } from "./port.js";
+import { startWatchdog, type Watchdog } from "../shared/watchdog.js";
+import {
+  type Endpoint,
+  type Loss,
+  listenTo,
+  type PortEvents,
+  type SocketPort,
+} from "./endpoint.js";
 
 const OPEN = 1;
+/** The close code for a message that is over the receiver's limit. */
+const MESSAGE_TOO_BIG = 1009;
 
-/** Unsent bytes beyond which no call starts and no stream is pulled. */
+/** While more bytes than this are unsent, no call starts and no stream is read. */
 const HIGH_WATER = 1024 * 1024;
-/** Answers that a peer may provoke beyond that, such as refusals, before it is disconnected. */
+/** How many more frames, such as refusals, a peer may then cause before it is disconnected. */
 const MAX_OVERFLOW = 20_000;
-/** A standard WebSocket has no event for a buffer that has drained. */
+/** A standard WebSocket has no event for a buffer that has drained, so it is polled. */
 const POLL_MS = 10;
+/** The most extra heartbeats that a peer can get by announcing a large message. */
+const MAX_EXTRA_BEATS = 4096;
 
 interface Socket extends SocketPort {
   readonly bufferedAmount?: number;
-  /** `ws` has it. Its `close` would queue behind what the peer is not reading. */
+  /** `ws` has this. Its `close` would wait behind the data that the peer is not reading. */
   terminate?(): void;
-  /** partysocket and its kin have these. */
+  /** Sockets that reconnect, such as partysocket's, have these two. */
   reconnect?(): void;
   readonly shouldReconnect?: boolean;
 }
 
 export interface SocketEndpoint extends Endpoint {
-  /** A promise of room, if the peer is behind with its reading. */
+  countCalls(change: 1 | -1): void;
   room(): Promise<void> | undefined;
-  /** Lets go of all that wait for room. */
-  giveUpWaiting(): void;
 }
 
-export function socketEndpoint(socket: Socket): SocketEndpoint {
+function lossOnClose({ code, reason }: Partial<CloseEvent>, cause: unknown): Loss {
+  // When `ws` itself refuses a message, its error says so, but its close code does not.
+  const isTooLarge =
+    code === MESSAGE_TOO_BIG ||
+    (cause as { code?: unknown } | undefined)?.code === "WS_ERR_UNSUPPORTED_MESSAGE_LENGTH";
+  const why = isTooLarge
+    ? "its socket closed, because a message was too large for the receiver (close code 1009)"
+    : "its socket closed";
+  const data = code === undefined ? undefined : { closeCode: code, closeReason: reason ?? "" };
+  return { why, cause, data };
+}
+
+/** Pings the peer while a call is open or a large message is arriving, and notices its silence. */
+interface Heartbeat {
+  setHasCalls(hasCalls: boolean): void;
+  heard(frame: Frame): void;
+  stop(): void;
+}
+
+function createHeartbeat(socket: Socket, ping: () => void, onSilence: () => void): Heartbeat {
+  let hasCalls = false;
+  let isReceivingLarge = false;
+  let unsentBytes = 0;
+  let watchdog: Watchdog | undefined;
+
+  const beat = (): void => {
+    // A send buffer that shrinks shows that the peer is reading, even if it has sent nothing.
+    const before = unsentBytes;
+    unsentBytes = socket.bufferedAmount ?? 0;
+    if (unsentBytes < before && !isReceivingLarge) watchdog?.heard();
+    ping();
+  };
+  const update = (): void => {
+    if (hasCalls || isReceivingLarge) watchdog ??= startWatchdog(beat, onSilence);
+    else stop();
+  };
+  const stop = (): void => {
+    watchdog?.stop();
+    watchdog = undefined;
+    isReceivingLarge = false;
+    unsentBytes = 0;
+  };
+
+  return {
+    stop,
+    setHasCalls(value) {
+      hasCalls = value;
+      update();
+    },
+    // No frame can overtake a large message. So its receiver waits longer, and sends the pings
+    // that show its sender that the line is alive.
+    heard({ kind, detail }) {
+      const length = kind === "large" && typeof detail === "number" ? detail : 0;
+      isReceivingLarge = length > 0;
+      update();
+      watchdog?.heard(Math.min(Math.ceil(length / LENGTH_PER_BEAT), MAX_EXTRA_BEATS));
+    },
+  };
+}
+
+/** `ping` must send a ping and never throw. */
+export function socketEndpoint(socket: Socket, ping: () => void): SocketEndpoint {
   const canReconnect = typeof socket.reconnect === "function";
-  let cause: unknown;
+  let listener: PortEvents | undefined;
+  let lastError: unknown;
+  let lastClose: Loss | undefined;
+  let calls = 0;
   let overflow = 0;
   let room: Promise<void> | undefined;
-  let stopPolling: (() => void) | undefined;
+  let stopWaitingForRoom: (() => void) | undefined;
 
-  const closed = (): Loss => ({ why: "its socket closed", cause });
+  const willReconnect = (): boolean => canReconnect && socket.shouldReconnect !== false;
   const isBehind = (): boolean =>
     socket.readyState === OPEN && (socket.bufferedAmount ?? 0) > HIGH_WATER;
 
-  const poll = (resolve: () => void): void => {
-    const timer = setInterval(() => isBehind() || stopPolling?.(), POLL_MS);
-    stopPolling = () => {
+  const checkRoom = (): void => {
+    if (room && !isBehind()) stopWaitingForRoom?.();
+  };
+  const waitForRoom = (resolve: () => void): void => {
+    const timer = setInterval(checkRoom, POLL_MS);
+    stopWaitingForRoom = () => {
       clearInterval(timer);
-      room = stopPolling = undefined;
+      room = undefined;
+      stopWaitingForRoom = undefined;
       resolve();
     };
   };
 
+  const send = (frame: Frame): void => {
+    const text = writeFrame(frame);
+    if (text.length > LARGE_MESSAGE)
+      socket.send(writeFrame({ kind: "large", id: 0, detail: text.length }));
+    socket.send(text);
+  };
+
+  const onSilence = (): void => {
+    heartbeat.stop();
+    listener?.lost({ why: "the other end went silent" });
+    // A line that dies without a close event would otherwise never be replaced.
+    if (willReconnect() && socket.readyState === OPEN) socket.reconnect?.();
+  };
+  const heartbeat = createHeartbeat(socket, ping, onSilence);
+
   return {
     listen(events) {
-      const stop = listenTo(socket, {
+      listener = events;
+      const stopListening = listenTo(socket, {
         message({ data }: MessageEvent) {
           const frame = readFrame(data);
-          if (frame) events.frame(frame);
+          if (!frame) return;
+          heartbeat.heard(frame);
+          // In a hidden tab the polling timer is slow, but credits still arrive at once.
+          checkRoom();
+          events.frame(frame);
         },
         open() {
-          cause = undefined;
+          lastError = undefined;
+          lastClose = undefined;
           events.open();
         },
-        // `ws` would end the process for an error that has no listener, and a peer can cause one.
+        // `ws` ends the process if an error has no listener, and a peer can cause an error.
         error(event: ErrorEvent) {
-          cause = event.error;
+          lastError = event.error;
         },
-        close() {
-          if (!canReconnect) stop();
-          events.lost(closed());
+        close(event: CloseEvent | undefined) {
+          lastClose = lossOnClose(event ?? {}, lastError);
+          if (canReconnect) heartbeat.stop();
+          else stop();
+          events.lost(lastClose);
         },
       });
+      const stop = (): void => {
+        stopListening();
+        heartbeat.stop();
+      };
       if (socket.readyState > OPEN && !canReconnect) stop();
       return stop;
     },
@@ -74,19 +180,23 @@ export function socketEndpoint(socket: Socket): SocketEndpoint {
       if (socket.readyState !== OPEN) return;
       if (!isBehind()) overflow = 0;
       else if (frame.kind !== "call") overflow++;
-      if (overflow <= MAX_OVERFLOW) socket.send(writeFrame(frame));
+      if (overflow <= MAX_OVERFLOW) send(frame);
       else if (socket.terminate) socket.terminate();
       else socket.close();
     },
     isOpen: () => socket.readyState === OPEN,
     ended() {
-      const willReconnect = canReconnect && socket.shouldReconnect !== false;
-      return socket.readyState > OPEN && !willReconnect ? closed() : undefined;
+      if (socket.readyState <= OPEN || willReconnect()) return undefined;
+      return lastClose ?? lossOnClose({}, lastError);
+    },
+    countCalls(change) {
+      calls += change;
+      heartbeat.setHasCalls(calls > 0);
+      if (!calls) stopWaitingForRoom?.();
     },
     room() {
-      if (isBehind()) room ??= new Promise(poll);
+      if (isBehind()) room ??= new Promise(waitForRoom);
       return room;
     },
-    giveUpWaiting: () => stopPolling?.(),
   };
 }

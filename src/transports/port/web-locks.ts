@@ -1,26 +1,31 @@
-// A browser does not say when a worker has ended, but it does release the worker's Web Locks. So a
-// worker holds one for life, and its owner asks for the same lock. An insecure page has no locks.
+// A browser does not report that a worker or a page has ended, but it does release their Web Locks.
+// So each end holds a lock for as long as it lives, and its peer asks for the same lock.
 
-let held: Promise<string | undefined> | undefined;
+let ownLock: Promise<string | undefined> | undefined;
 
+/** A page that is not a secure context has no locks. */
 const locks = (): LockManager | undefined => globalThis.navigator?.locks;
 
-/** Takes this worker's lock, once. It gives the lock's name, or nothing if there can be none. */
-export function holdLifeline(): Promise<string | undefined> {
-  held ??= new Promise<string>((resolve, reject) => {
+/** Takes the lock of this page or worker, once. It resolves to the lock's name, if there can be one. */
+export function holdOwnLock(): Promise<string | undefined> {
+  ownLock ??= new Promise<string>((resolve, reject) => {
     const name = `busmap:${crypto.randomUUID()}`;
     const holdForever = (): Promise<never> => new Promise(() => resolve(name));
     (locks() as LockManager).request(name, holdForever).catch(reject);
   }).catch(() => undefined);
-  return held;
+  return ownLock;
 }
 
-/** Calls `onEnd` when the worker that holds this lock ends, and returns what stops watching. */
-export function watchLifeline(name: string, onEnd: () => void): () => void {
-  const watch = new AbortController();
+/** Whether a lock is held. The locks of another origin cannot be seen, and so are not. */
+export async function isLockHeld(name: string): Promise<boolean> {
+  const asked = locks()?.request(name, { mode: "shared", ifAvailable: true }, (lock) => !lock);
+  return (await asked?.catch(() => false)) ?? false;
+}
+
+/** Calls `onRelease` when a lock is free, unless `signal` aborts first. */
+export function watchLock(name: string, signal: AbortSignal, onRelease: () => void): void {
   locks()
-    ?.request(name, { mode: "shared", signal: watch.signal }, onEnd)
-    // It rejects when the watch is stopped.
+    ?.request(name, { mode: "shared", signal }, onRelease)
+    // The request rejects when the signal aborts.
     .catch(() => {});
-  return () => watch.abort();
 }

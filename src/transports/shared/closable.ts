@@ -11,15 +11,15 @@ export interface CloseOptions {
 export interface Closable {
   // Two signatures, so that `process.once("SIGTERM", server.close)` compiles.
   readonly close: {
-    /** Stops taking messages, and resolves when those in hand are done or `timeout` has passed. */
+    /** Stops accepting messages, and resolves when the accepted ones are done or `timeout` has passed. */
     (options: CloseOptions | undefined): Promise<void>;
-    /** Stops taking messages, and resolves when those in hand are done. Safe to call twice. */
+    /** Stops accepting messages, and resolves when the accepted ones are done. It is safe to repeat. */
     (): Promise<void>;
   };
 }
 
 /**
- * Runs `close` once. Its `deadline` aborts when any caller's timeout passes, and it must then
+ * Runs `close` once. `deadline` aborts when any caller's timeout passes, and `close` must then
  * settle promptly, whatever is still running.
  */
 export function closable(close: (deadline: AbortSignal) => Promise<void>): Closable {
@@ -36,7 +36,7 @@ export function closable(close: (deadline: AbortSignal) => Promise<void>): Closa
   };
 }
 
-/** Waits for `pending`, but not past the deadline. Tells whether it settled in time. */
+/** Waits for `pending`, but not past the deadline. Returns whether it settled in time. */
 export function beforeDeadline(deadline: AbortSignal, pending: Promise<unknown>): Promise<boolean> {
   return untilAborted(deadline, () => Promise.allSettled([pending])).then(
     () => true,

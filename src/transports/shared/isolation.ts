@@ -12,7 +12,7 @@ interface Runtime {
 const hooks = /* @__PURE__ */ (() =>
   (globalThis as Runtime).process?.getBuiltinModule?.("node:async_hooks"))();
 
-/** Runs a job with the stores that are current now. One that it enters reaches nothing else. */
+/** Runs a job with the stores that are current now. A store that the job enters stays inside it. */
 export function inOwnScope<Value>(job: () => Promise<Value>): Promise<Value> {
   return hooks
     ? new hooks.AsyncResource("busmap").runInAsyncScope(job)
@@ -20,9 +20,9 @@ export function inOwnScope<Value>(job: () => Promise<Value>): Promise<Value> {
 }
 
 /**
- * Jobs start from the stores that are current now. A fresh promise would not do: before Node 24,
- * promises are not tracked until a process first enters a store, so that first store lands on the
- * loop that reads the socket, and from there on every later job.
+ * Each job starts from the stores that are current now. A new promise is not enough for that.
+ * Before Node 24, promises are not tracked until a process first enters a store, so the first store
+ * would be set on the loop that reads the socket, and every later job would inherit it.
  */
 export function createIsolation(): Isolate {
   if (!hooks) return (job) => job();

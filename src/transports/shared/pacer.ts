@@ -1,15 +1,25 @@
 const SLICE_MS = 8;
-/** For runtimes whose clock stands still while code runs. */
+/** The limit for runtimes whose clock stands still while code runs. */
 const SLICE_ITEMS = 4096;
 
+/** Calls `resume` in a later turn of the event loop. */
 function nextTurn(resume: () => void): void {
   const { setImmediate } = globalThis as { setImmediate?: (callback: () => void) => void };
-  (setImmediate ?? setTimeout)(resume);
+  if (setImmediate) setImmediate(resume);
+  else if ("document" in globalThis && "MessageChannel" in globalThis) {
+    // A browser slows the timers of a hidden tab to one a second, but does not slow its messages.
+    const { port1, port2 } = new MessageChannel();
+    port1.onmessage = () => {
+      port1.close();
+      resume();
+    };
+    port2.postMessage(undefined);
+  } else setTimeout(resume);
 }
 
 /**
- * Makes what a loop calls after each item. Now and then it gives a promise to wait for, so that a
- * producer that never awaits I/O leaves room for timers, other calls and its own cancellation.
+ * Returns a function for a loop to call after each item. Now and then it returns a promise to wait
+ * for, so that a stream that never awaits I/O leaves time for timers, other calls and cancellation.
  */
 export function createPacer(): () => Promise<void> | undefined {
   let since = Date.now();

@@ -1,3 +1,4 @@
+// TEMPORARY
 import { untilAborted } from "../../support/abort.js";
 import { openSource } from "../../support/streams.js";
 import { createPacer } from "./pacer.js";

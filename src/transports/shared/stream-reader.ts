@@ -1,109 +1,76 @@
+// The caller's side of a stream: the errors that its loop throws, and the credits that it sends.
 import { BusError } from "../../errors/bus-error.js";
 import { errorAbout } from "../../errors/raise.js";
-import { onAbort } from "../../support/abort.js";
+import { type Channel, createChannel } from "../../support/channel.js";
 import { createFifo } from "../../support/fifo.js";
+import { WINDOW_BYTES, WINDOW_ITEMS } from "../../wire/frames-flow.js";
 import type { ReplyError } from "../../wire/reply.js";
 
-type Read = IteratorResult<unknown, undefined>;
+export interface ErrorDetails {
+  readonly cause?: unknown;
+  readonly data?: unknown;
+}
 
-const DONE = { done: true, value: undefined } as const;
+/** The error for a stream that stops without its last frame. */
+export function streamCut(name: string, why: string, details?: ErrorDetails): BusError {
+  return errorAbout("UNAVAILABLE", name, `had its stream cut off: ${why}`, details);
+}
 
-/** What a reader needs of its transport. */
-export interface ReaderLink {
+/** The failure in a reply, as an error of the command `name`. */
+export function errorOfReply(name: string, { code, message, data }: ReplyError): BusError {
+  return new BusError(code, name, message, { data });
+}
+
+interface ReaderOptions {
   readonly name: string;
   readonly signal: AbortSignal | undefined;
-  /** Called once, when no more is wanted. With `cancel`, the producer has not ended: tell it. */
-  release(cancel: boolean): void;
-  /** Called when the loop starts to wait for an item. */
-  onWait?(): void;
-  /** Called when the loop takes an item. */
-  onTake?(): void;
+  /** Tells the server how many items have been read in all. */
+  credit(total: number): void;
+  /** Called once, when no more items are accepted. `hasEnded` is true after the server's last frame. */
+  onClose(hasEnded: boolean): void;
 }
 
-/** The calling end of a stream. Once it has ended, whatever else it is given is ignored. */
-export interface Reader {
-  /** What the caller loops over. */
-  readonly stream: AsyncIterableIterator<unknown>;
-  item(value: unknown): void;
-  /** The producer's last frame. The loop throws `error` after the items before it. */
-  end(error?: ReplyError): void;
-  /** Gives the stream up. The loop throws `error` after the items before it. */
-  fail(error: unknown): void;
-  isWaiting(): boolean;
+/** A channel that sends credits as it is read. `pipeWithCredits` is its other end. */
+export interface CreditedReader extends Pick<Channel<unknown>, "stream" | "end" | "fail"> {
+  /** `size` must be what the server counted for this item. */
+  push(value: unknown, size: number): void;
+  /** How many items have been read in all. */
+  total(): number;
 }
 
-/** What the loop throws when a stream stops without its last frame. */
-export function streamCut(name: string, why: string, cause?: unknown): BusError {
-  return errorAbout("UNAVAILABLE", name, `had its stream cut off: ${why}`, { cause });
-}
+export function createCreditedReader(options: ReaderOptions): CreditedReader {
+  const { name, signal, credit, onClose } = options;
+  const unreadSizes = createFifo<number>();
+  let unreadBytes = 0;
+  let total = 0;
+  let uncreditedItems = 0;
+  let uncreditedBytes = 0;
 
-export function createReader({ name, signal, release, onWait, onTake }: ReaderLink): Reader {
-  let unread = createFifo<unknown>();
-  const waiting = createFifo<(read: Read | Promise<Read>) => void>();
-  let ended = false;
-  /** Whether the loop has been told of the end. */
-  let over = false;
-  let failure: { readonly reason: unknown } | undefined;
-
-  const last = async (): Promise<Read> => {
-    const thrown = over ? undefined : signal?.aborted ? signal : failure;
-    over = true;
-    unread = createFifo();
-    if (thrown) throw thrown.reason;
-    return DONE;
+  // A credit is sent for each half of the window, so that the server need not stop to wait for it.
+  const onTake = (): void => {
+    const size = unreadSizes.shift() as number;
+    total++;
+    unreadBytes -= size;
+    uncreditedItems++;
+    uncreditedBytes += size;
+    if (uncreditedItems < WINDOW_ITEMS / 2 && uncreditedBytes < WINDOW_BYTES / 2) return;
+    uncreditedItems = 0;
+    uncreditedBytes = 0;
+    credit(total);
   };
-
-  const finish = (cancel: boolean, cause?: typeof failure): void => {
-    if (ended) return;
-    ended = true;
-    failure = cause;
-    stopWatching?.();
-    release(cancel);
-    while (waiting.size()) waiting.shift()?.(last());
-  };
-
-  const abort = (): void => finish(true);
-  // Deferred, so that `release` never runs before its transport has the reader.
-  const stopWatching = signal?.aborted
-    ? void queueMicrotask(abort)
-    : signal && onAbort(signal, abort);
-
-  // Not a generator: one that is waiting cannot be ended until the next item arrives.
-  const stream: AsyncIterableIterator<unknown> = {
-    next() {
-      if (signal?.aborted || (ended && !unread.size())) return last();
-      if (!unread.size()) {
-        return new Promise((resolve) => {
-          waiting.push(resolve);
-          onWait?.();
-        });
-      }
-      const value = unread.shift();
-      if (!ended) onTake?.();
-      return Promise.resolve({ done: false, value });
-    },
-    return() {
-      over = true;
-      finish(true);
-      return last();
-    },
-    [Symbol.asyncIterator]: () => stream,
-  };
+  const { stream, push, end, fail } = createChannel<unknown>({ signal, onClose, onTake });
 
   return {
     stream,
-    item(value) {
-      if (ended) return;
-      const resolve = waiting.shift();
-      if (!resolve) return unread.push(value);
-      resolve({ done: false, value });
-      onTake?.();
+    end,
+    fail,
+    push(value, size) {
+      if (unreadSizes.size() >= WINDOW_ITEMS || unreadBytes >= WINDOW_BYTES)
+        return fail(streamCut(name, "its producer sent more than was asked for"));
+      unreadSizes.push(size);
+      unreadBytes += size;
+      push(value);
     },
-    end(error) {
-      const reason = error && new BusError(error.code, name, error.message, { data: error.data });
-      finish(false, reason && { reason });
-    },
-    fail: (reason) => finish(true, { reason }),
-    isWaiting: () => waiting.size() > 0,
+    total: () => total,
   };
 }

@@ -2,26 +2,29 @@ import { HEARTBEAT, SILENT_BEATS } from "../../wire/frames-flow.js";
 
 /** Notices a peer that has gone silent. */
 export interface Watchdog {
-  /** Notes a sign of life. It touches no timer, so call it for every message. */
-  heard(): void;
+  /**
+   * Records a sign of life. It touches no timer, so call it for every message. `extraBeats` allows
+   * a longer silence before the next sign.
+   */
+  heard(extraBeats?: number): void;
   stop(): void;
 }
 
 /**
- * Calls `beat` at every heartbeat, and `lost` once if nothing is heard for too long. It counts
- * beats and not time, so a pause of this process is not taken for the peer's silence.
+ * Calls `beat` at every interval, and `lost` once if nothing is heard for too long. The watchdog
+ * counts beats and not time, so a pause of this process does not count as the peer's silence.
  */
-export function startWatchdog(beat: () => void, lost: () => void): Watchdog {
-  let silentBeats = 0;
+export function startWatchdog(beat: () => void, lost: () => void, interval = HEARTBEAT): Watchdog {
+  let beatsLeft = SILENT_BEATS;
   const stop = (): void => clearInterval(timer);
   const timer = setInterval(() => {
-    if (silentBeats++ < SILENT_BEATS) return beat();
+    if (beatsLeft-- > 0) return beat();
     stop();
     lost();
-  }, HEARTBEAT);
+  }, interval);
   return {
-    heard() {
-      silentBeats = 0;
+    heard(extraBeats = 0) {
+      beatsLeft = SILENT_BEATS + extraBeats;
     },
     stop,
   };

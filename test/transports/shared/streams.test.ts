@@ -1,28 +1,28 @@
+import { createReadStream } from "node:fs";
 import { Readable } from "node:stream";
-import { BusError } from "busmap";
+import { BusError, createBus } from "busmap";
+import { createGateway, unchecked } from "busmap/gateway";
 import fc from "fast-check";
 import { describe, expect, it, vi } from "vitest";
-import { Cancellation } from "../../../src/core/cancellation.js";
-import { createCreditedReader } from "../../../src/transports/shared/credited-reader.js";
-import { createProducer } from "../../../src/transports/shared/stream-writer.js";
-import { readToEnd } from "../../../src/transports/shared/read-to-end.js";
-import { createReader } from "../../../src/transports/shared/stream-reader.js";
-import { readerLeft } from "../../../src/transports/shared/streams.js";
-import { createWindow } from "../../../src/transports/shared/flow-control.js";
+import { Cancellation } from "../../../src/core/internal.js";
+import { pipeWithCredits } from "../../../src/transports/shared/flow-control.js";
+import { PendingCall } from "../../../src/transports/shared/pending-call.js";
+import { receiveToEnd } from "../../../src/transports/shared/receive.js";
+import { createProducer, readerLeft } from "../../../src/transports/shared/stream-writer.js";
 import { WINDOW_BYTES, WINDOW_ITEMS } from "../../../src/wire/frames-flow.js";
-import { abortListeners, never, rejectionOf, SEED, throwing, tick } from "../../support.js";
+import { abortListeners, drain, never, rejectionOf, SEED, throwing, tick } from "../../support.js";
 
 const name = "a.b";
 const REFUSAL = { ok: false, error: { code: "HANDLER_FAILED", message: "failed" } };
 
-function produce(stream, aborter = new Cancellation()) {
+function produce(stream, cancellation = new Cancellation()) {
   const refuse = vi.fn(() => REFUSAL);
   const sink = { item: vi.fn(), end: vi.fn() };
-  const producer = createProducer(refuse, { name, stream, aborter });
+  const producer = createProducer(refuse, { name, stream, cancellation });
   return {
     refuse,
     sink,
-    aborter,
+    cancellation,
     pipe: () => producer.pipe(sink),
     stop: () => producer.stop(readerLeft(name)),
   };
@@ -63,14 +63,14 @@ describe("a producer", () => {
   });
 
   it("aborts the signal before it closes the stream, and waits for neither", () => {
-    const aborter = new Cancellation();
+    const cancellation = new Cancellation();
     const seen = [];
-    const iterator = { next: never, return: () => never(seen.push(aborter.aborted)) };
-    const { pipe, stop, sink } = produce({ [Symbol.asyncIterator]: () => iterator }, aborter);
+    const iterator = { next: never, return: () => never(seen.push(cancellation.aborted)) };
+    const { pipe, stop, sink } = produce({ [Symbol.asyncIterator]: () => iterator }, cancellation);
     pipe();
     stop();
     expect(seen).toEqual([true]);
-    expect(aborter.signal.reason.code).toBe("ABORTED");
+    expect(cancellation.signal.reason.code).toBe("ABORTED");
     expect(sink.end).toHaveBeenCalledOnce();
   });
 
@@ -93,19 +93,61 @@ describe("a producer", () => {
     expect(sink.end.mock.calls).toEqual([[REFUSAL]]);
   });
 
+  it("aborts the call and closes a stream that throws, and reports that once", async () => {
+    const error = new Error("Disk full");
+    const iterator = { next: () => Promise.reject(error), return: vi.fn() };
+    const web = new ReadableStream({ pull: (controller) => controller.error(error) });
+    for (const stream of [{ [Symbol.asyncIterator]: () => iterator }, web]) {
+      const { pipe, sink, refuse, cancellation } = produce(stream);
+      pipe();
+      await vi.waitUntil(() => sink.end.mock.calls.length);
+      await tick();
+      expect(cancellation.signal.reason).toBe(error);
+      expect(sink.end.mock.calls).toEqual([[REFUSAL]]);
+      expect(refuse.mock.calls).toEqual([[error, name]]);
+    }
+    expect(iterator.return).toHaveBeenCalledOnce();
+  });
+
+  it("keeps the error of a Node stream that fails before it is piped", async () => {
+    const stream = createReadStream(new URL("missing", import.meta.url));
+    const { pipe, sink, refuse } = produce(stream);
+    await new Promise((resolve) => stream.on("close", resolve));
+    pipe();
+    await vi.waitUntil(() => sink.end.mock.calls.length);
+    expect(refuse.mock.calls).toEqual([[expect.objectContaining({ code: "ENOENT" }), name]]);
+  });
+
+  it("survives a Node stream that fails after it was stopped", async () => {
+    const stream = createReadStream(new URL("missing", import.meta.url));
+    const { stop, cancellation } = produce(stream);
+    stop();
+    await new Promise((resolve) => stream.on("close", resolve));
+    expect(cancellation.aborted).toBe(true);
+  });
+
   it("leaves the signal alone when the stream ends by itself", async () => {
-    const { pipe, sink, aborter } = produce(Readable.from([1, 2]));
+    const { pipe, sink, cancellation } = produce(Readable.from([1, 2]));
     pipe();
     await vi.waitUntil(() => sink.end.mock.calls.length);
     expect(sink.item.mock.calls).toEqual([[1], [2]]);
-    expect(aborter.aborted).toBe(false);
+    expect(cancellation.aborted).toBe(false);
   });
 });
 
 describe("a reader", () => {
+  const ANSWERED = true;
   const read = (signal) => {
     const release = vi.fn();
-    return { release, ...createReader({ name, signal, release }) };
+    const resolve = vi.fn();
+    const call = new PendingCall({ name, signal, resolve }, { release, credit() {} });
+    call.openStream();
+    return {
+      release,
+      stream: resolve.mock.calls[0][0].value,
+      item: (value) => call.item(value, 1),
+      end: (error) => call.reply({ ok: !error, error }),
+    };
   };
 
   it("answers overlapping reads in order, and throws a failure once", async () => {
@@ -127,13 +169,15 @@ describe("a reader", () => {
     expect(abortListeners(controller.signal)).toBe(0);
     controller.abort("enough");
     expect(await rejectionOf(stream.next())).toBe("enough");
-    expect(release.mock.calls).toEqual([[false]]);
+    expect(release.mock.calls).toEqual([[ANSWERED]]);
   });
 
-  it("cancels if its signal had already aborted", async () => {
-    const { stream, release } = read(AbortSignal.abort("enough"));
+  it("cancels when its signal aborts", async () => {
+    const controller = new AbortController();
+    const { stream, release } = read(controller.signal);
+    controller.abort("enough");
     expect(await rejectionOf(stream.next())).toBe("enough");
-    expect(release.mock.calls).toEqual([[true]]);
+    expect(release.mock.calls).toEqual([[!ANSWERED]]);
   });
 
   it("can be ended while it waits", async () => {
@@ -141,7 +185,7 @@ describe("a reader", () => {
     const waiting = stream.next();
     await stream.return();
     expect((await waiting).done).toBe(true);
-    expect(release.mock.calls).toEqual([[true]]);
+    expect(release.mock.calls).toEqual([[!ANSWERED]]);
   });
 });
 
@@ -152,28 +196,52 @@ it("with items of any sizes, credits neither stall a stream nor overfill its rea
   });
   const property = fc.asyncProperty(sizes, fc.nat(2), async (all, smallest) => {
     const items = all.map((size) => [size % 10, size % 20_000, size][smallest]);
-    const window = createWindow();
-    const reader = createCreditedReader({ name, release() {}, credit: window.credit });
-    const write = async () => {
-      for (const size of items) {
-        reader.item(size, size);
-        const room = window.sent(size);
-        if (room) await room;
-      }
-      reader.end();
-    };
-    write();
-    const got = [];
-    for await (const size of reader.stream) got.push(size);
-    expect(got).toEqual(items);
+    const stream = await new Promise((resolve) => {
+      const call = new PendingCall(
+        { name, resolve: ({ value }) => resolve(value) },
+        { release() {}, credit: (total) => onCredit(total) },
+      );
+      const producer = createProducer(vi.fn(), { name, stream: Readable.from(items) });
+      const item = (size) => {
+        call.item(size, size);
+        return size;
+      };
+      const onCredit = pipeWithCredits(producer, { item, end: (reply) => call.reply(reply) });
+      call.openStream();
+    });
+    expect(await drain(stream)).toEqual({ items });
   });
   await fc.assert(property, { seed: SEED });
 });
 
-it("reading to the end gives way to an abort, and closes the stream", async () => {
-  const stream = endless();
-  const signal = AbortSignal.timeout(1);
-  expect(await rejectionOf(readToEnd(stream, signal))).toBe(signal.reason);
-  expect((await stream.next()).done).toBe(true);
-  expect(abortListeners(signal)).toBe(0);
+describe("a stream that is read to its end", () => {
+  function receive(handler) {
+    const bus = createBus({ handlers: { a: { b: handler } } });
+    const gateway = createGateway(bus, { expose: { [name]: unchecked }, onError() {} });
+    const cancellation = new Cancellation();
+    return { cancellation, reply: receiveToEnd(gateway, { name, payload() {}, cancellation }) };
+  }
+
+  it("stops at an abort, and is closed", async () => {
+    const stream = endless();
+    const { cancellation, reply } = receive(() => stream);
+    setTimeout(() => cancellation.abort(readerLeft(name)));
+    expect((await reply).error.code).toBe("ABORTED");
+    expect((await stream.next()).done).toBe(true);
+  });
+
+  it("aborts its call and is closed if it throws", async () => {
+    const iterator = { next: throwing(new Error("Disk full")), return: vi.fn() };
+    const { cancellation, reply } = receive(() => ({ [Symbol.asyncIterator]: () => iterator }));
+    expect((await reply).error.code).toBe("HANDLER_FAILED");
+    expect(cancellation.aborted).toBe(true);
+    expect(iterator.return).toHaveBeenCalledOnce();
+  });
+
+  it("aborts nothing if it ends by itself", async () => {
+    const stream = Readable.from([1, 2]);
+    const { cancellation, reply } = receive(() => stream);
+    expect((await reply).ok).toBe(true);
+    expect([stream.readableEnded, cancellation.aborted]).toEqual([true, false]);
+  });
 });

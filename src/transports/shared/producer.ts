@@ -1,0 +1,2 @@
+// TEMPORARY
+export type { Producer, Sink } from "./stream-writer.js";
