@@ -22,11 +22,11 @@ const types = readTypes("bench", {
   },
 });
 
-const list = <Item>(length: number, item: (index: number) => Item): Item[] =>
+export const list = <Item>(length: number, item: (index: number) => Item): Item[] =>
   Array.from({ length }, (_, index) => item(index));
 
 /** About 100 bytes of JSON. */
-const row = (id: number): object => ({
+export const row = (id: number): object => ({
   id,
   name: `Customer ${id}`,
   paid: id % 3 === 0,

@@ -2,6 +2,7 @@
 // busmap reads from UTF-8 bytes, while JSON.parse is handed text. A round is one process, in which
 // every shape of value has passed through the same code, as in a server, and in which the
 // contestants of a case take turns. Sizes that differ tenfold show how the cost grows.
+// The last cases are whole calls through a Fetch handler, beside oRPC and superjson.
 import { program, type Row, runRounds } from "../harness.js";
 
 export function measure(): Row[] {

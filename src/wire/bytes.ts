@@ -1,42 +1,90 @@
+// Bytes, base64 and UTF-8 in any runtime. Node's `Buffer` is used where it exists, for speed.
+
 interface NodeBuffer {
-  from(memory: ArrayBufferLike, offset?: number, length?: number): Uint8Array & Base64Source;
+  from(memory: ArrayBufferLike, offset: number, length: number): Uint8Array & Base64Methods;
   isBuffer(value: unknown): boolean;
 }
 
-type Base64Source = { toString(encoding: "base64"): string };
+interface Base64Methods {
+  toString(encoding: "base64"): string;
+  write(text: string, encoding: "base64"): number;
+}
 
-/** Few enough to pass as the arguments of one call. */
+/** The number of bytes that is safe to pass as the arguments of one call. */
 const CHUNK_BYTES = 8192;
 
 const nodeBuffer = (): NodeBuffer | undefined => (globalThis as { Buffer?: NodeBuffer }).Buffer;
 
-export function isBuffer(value: unknown): boolean {
-  return nodeBuffer()?.isBuffer(value) ?? false;
+export const isBuffer = (value: unknown): boolean => nodeBuffer()?.isBuffer(value) ?? false;
+
+/** Returns a `Buffer` over the same memory, or `undefined` in a runtime that has no `Buffer`. */
+export function asBuffer(bytes: Uint8Array): (Uint8Array & Base64Methods) | undefined {
+  return nodeBuffer()?.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
-/** The same memory as a `Buffer`, in a runtime that has them. */
-export function asBuffer(bytes: Uint8Array): Uint8Array {
-  return nodeBuffer()?.from(bytes.buffer, bytes.byteOffset, bytes.length) ?? bytes;
+/** Copies a view unless it covers its whole buffer, because the rest may hold private data. */
+export function visibleBytes({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Array {
+  const bytes = new Uint8Array(buffer, byteOffset, byteLength);
+  return buffer instanceof ArrayBuffer && buffer.byteLength === byteLength ? bytes : bytes.slice();
 }
 
-/** Bytes with nothing behind them. The buffer of a view holds other data, which must stay home. */
-export function visibleBytes(view: Uint8Array): Uint8Array {
-  const isWhole = view.buffer instanceof ArrayBuffer && view.buffer.byteLength === view.length;
-  return isWhole ? new Uint8Array(view.buffer) : new Uint8Array(view);
-}
-
-export function toBase64(bytes: Uint8Array & { toBase64?: () => string }): string {
-  if (bytes.toBase64) return bytes.toBase64();
-  const buffer = nodeBuffer()?.from(bytes.buffer, bytes.byteOffset, bytes.length);
-  if (buffer) return buffer.toString("base64");
+function toBase64(bytes: Uint8Array & { toBase64?: () => string }): string {
+  const native = bytes.toBase64?.() ?? asBuffer(bytes)?.toString("base64");
+  if (native !== undefined) return native;
   let binary = "";
   for (let start = 0; start < bytes.length; start += CHUNK_BYTES)
     binary += Reflect.apply(String.fromCharCode, null, bytes.subarray(start, start + CHUNK_BYTES));
   return btoa(binary);
 }
 
-/** Puts each filling in the place of one `gap`, in order, without reading or copying the fillings. */
-export function fillGaps(text: string, gap: string, fillings: readonly string[]): string {
-  if (!fillings.length) return text;
-  return text.split(gap).reduce((done, part, index) => done + fillings[index - 1] + part);
+/** Returns `undefined` for invalid base64, of which `Buffer` would silently decode a part. */
+export function fromBase64(text: string): Uint8Array | undefined {
+  const digits = text.length % 4 ? text : text.replace(/==?$/, "");
+  if (digits.length % 4 === 1 || /[^A-Za-z0-9+/]/.test(digits)) return undefined;
+  const bytes = new Uint8Array(Math.floor(digits.length * 0.75));
+  const buffer = asBuffer(bytes);
+  if (buffer) buffer.write(digits, "base64");
+  else {
+    const binary = atob(digits);
+    for (let index = 0; index < binary.length; index++) bytes[index] = binary.charCodeAt(index);
+  }
+  return bytes;
+}
+
+/** Keeps base64 out of `JSON.stringify`, whose search for characters to escape is the slow part. */
+export class Base64Placeholders {
+  private readonly texts: string[] = [];
+  private placeholder = "";
+
+  add(bytes: Uint8Array): string {
+    this.texts.push(toBase64(bytes));
+    // The placeholder is random, so that no string in the value can be mistaken for it.
+    this.placeholder ||= `<${Math.random()}${Math.random()}>`;
+    return this.placeholder;
+  }
+
+  fill(json: string): string {
+    if (!this.placeholder) return json;
+    const parts = json.split(this.placeholder);
+    return parts.reduce((filled, part, index) => filled + this.texts[index - 1] + part);
+  }
+}
+
+// Both are created on first use, because some environments, such as Jest's jsdom, lack them.
+let encoder: TextEncoder | undefined;
+let decoder: TextDecoder | undefined;
+
+export function encodeUtf8(text: string): Uint8Array<ArrayBuffer> {
+  encoder ??= new TextEncoder();
+  return encoder.encode(text);
+}
+
+/** Drops a byte-order mark. Returns `undefined` for invalid UTF-8. */
+export function decodeUtf8(bytes: Uint8Array): string | undefined {
+  decoder ??= new TextDecoder("utf-8", { fatal: true });
+  try {
+    return decoder.decode(bytes);
+  } catch {
+    return undefined;
+  }
 }

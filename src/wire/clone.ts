@@ -1,44 +1,100 @@
-// Values between threads: the rules of the other transports, carried by structured clone.
+// Values between threads follow the rules of the other transports, and are sent by structured clone.
 import { asBuffer, isBuffer, visibleBytes } from "./bytes.js";
-import { type CustomType, decoderFor, type TypeTable } from "./custom-types.js";
+import { classOf, decoderFor, type TypeTable } from "./custom-types.js";
 import { MAX_DEPTH, MAX_REPLY_DEPTH } from "./format.js";
-import { Obstacle, unsentPayload, unsentResult } from "./obstacle.js";
 import { badBody, tooDeep } from "./refusals.js";
-import { isReply, type Refuse, type Reply, walkReply } from "./reply.js";
-import { type Form, type Visit, Walk } from "./walk.js";
+import { isReply, type Refuse, type Reply } from "./reply.js";
+import { UnsendableValue, unsentPayload, unsentResult } from "./unsendable.js";
+import { type Leaf, type Members, toPairs, visitReply, Walker } from "./walker.js";
 
-/** A value that is ready for `postMessage`, which must carry it in one piece. */
+/** A value that is ready for `postMessage`. Both properties must be posted in one message. */
 export interface Packed {
   readonly value: unknown;
-  /**
-   * The parts of `value` that stand for something else, with their tags: a `Buffer`'s bytes, or a
-   * list that holds what a type's `encode` gave. A clone keeps identity, so no data can pass for one.
-   */
+  /** Marks parts of `value` by identity, which a clone keeps, so that no data can imitate a tag. */
   readonly tags?: ReadonlyMap<unknown, string>;
 }
 
-function pack(visit: Visit, types: TypeTable | undefined): Packed {
-  let tags: Map<unknown, string> | undefined;
-  const tagged = (part: unknown, tag: string): unknown => {
-    tags ??= new Map();
-    tags.set(part, tag);
+/**
+ * The tag of a part whose prototype a clone would change: a `Buffer`, or an object with no
+ * prototype. They share the tag because version 0.2.0 takes any other for a custom type's name.
+ */
+const OWN_PROTOTYPE = "Buffer";
+
+/** Copies a value, because a clone would refuse a proxy and keep an array's other properties. */
+class Packer extends Walker {
+  private tags: Map<unknown, string> | undefined;
+
+  finish(value: unknown): Packed {
+    return this.tags ? { value, tags: this.tags } : { value };
+  }
+
+  private tagged(part: unknown, tag: string): unknown {
+    this.tags ??= new Map();
+    this.tags.set(part, tag);
     return part;
-  };
-  const form: Form = {
-    // A clone would refuse a proxy, and would carry an array's other properties unchecked.
-    copies: true,
-    custom: (tag, encoded) => tagged([encoded], tag),
-    builtIn(value, tag) {
-      if (tag !== "Uint8Array") return value;
-      const bytes = visibleBytes(value as Uint8Array);
-      return isBuffer(value) ? tagged(bytes, "Buffer") : bytes;
-    },
-  };
-  const value = visit(new Walk(form, types));
-  return tags ? { value, tags } : { value };
+  }
+
+  protected leaf(value: Leaf, tag: string): unknown {
+    if (tag !== "Uint8Array") return value;
+    const bytes = visibleBytes(value as Uint8Array);
+    return isBuffer(value) ? this.tagged(bytes, OWN_PROTOTYPE) : bytes;
+  }
+
+  protected collection(tag: string, members: unknown[]): unknown {
+    return tag === "Map" ? new Map(toPairs(members)) : new Set(members);
+  }
+
+  protected withoutPrototype(members: Members): unknown {
+    return this.tagged(members, OWN_PROTOTYPE);
+  }
+
+  protected custom(tag: string, encoded: unknown): unknown {
+    return this.tagged([this.visit(encoded)], tag);
+  }
 }
 
-/** As `encodePayload`, for a thread. */
+/** Checks a received value. A `Packer` shares nothing, and shared references can double at each level. */
+class Checker extends Packer {
+  private readonly seen = new Set<unknown>();
+
+  protected override enter(container: unknown): void {
+    super.enter(container);
+    if (this.seen.has(container)) throw new UnsendableValue("a shared reference");
+    this.seen.add(container);
+  }
+
+  protected override leaf(): void {}
+  protected override collection(): void {}
+}
+
+/** Restores the tagged parts of a value that has passed a `Checker`. */
+function restore(name: string, { value, tags }: Required<Packed>, types?: TypeTable): unknown {
+  const customTags = [...new Set(tags.values())].filter((tag) => tag !== OWN_PROTOTYPE);
+  const decoders = new Map(customTags.map((tag) => [tag, decoderFor(name, String(tag), types)]));
+  const visit = (part: unknown): unknown => {
+    if (typeof part !== "object" || part === null) return part;
+    const tag = tags.get(part);
+    const decode = decoders.get(tag as string);
+    if (Array.isArray(part)) return decode ? decode(visit(part[0])) : part.map(visit);
+    const className = classOf(part);
+    if (className === "Date") return part;
+    if (className === "Uint8Array") return (tag && asBuffer(part as Uint8Array)) || part;
+    if (className === "Set") return new Set(Array.from(part as Set<unknown>, visit));
+    if (className === "Map") return new Map(visit([...(part as Map<unknown, unknown>)]) as []);
+    const members: Members = { ...part };
+    for (const key of Object.keys(members)) members[key] = visit(members[key]);
+    return tag ? Object.setPrototypeOf(members, null) : members;
+  };
+  return visit(value);
+}
+
+/** Like `encodeItem`, for a thread. */
+export function packItem(item: unknown, types?: TypeTable): Packed {
+  const packer = new Packer(types);
+  return packer.finish(packer.visit(item));
+}
+
+/** Like `encodePayload`, for a thread. */
 export function packPayload(name: string, payload: unknown, types?: TypeTable): Packed {
   try {
     return packItem(payload, types);
@@ -47,7 +103,7 @@ export function packPayload(name: string, payload: unknown, types?: TypeTable): 
   }
 }
 
-/** As `encodeReply`, for a thread. */
+/** Like `encodeReply`, for a thread. */
 export function packReply(
   gateway: { readonly refuse: Refuse },
   name: string,
@@ -55,42 +111,14 @@ export function packReply(
   types?: TypeTable,
 ): Packed {
   try {
-    return pack((walk) => walkReply(walk, reply), types);
+    const packer = new Packer(types);
+    return packer.finish(visitReply(packer, reply));
   } catch (error) {
     return { value: unsentResult(gateway, name, error) };
   }
 }
 
-/** As `encodeItem`, for a thread. */
-export function packItem(item: unknown, types?: TypeTable): Packed {
-  return pack((walk) => walk.visit(item), types);
-}
-
-/** Walks the value as if its tagged lists were custom types, whose stand-ins are the real values. */
-function revive(
-  name: string,
-  { value, tags }: Required<Packed>,
-  maxDepth: number,
-  types: TypeTable | undefined,
-): unknown {
-  const holders = new Map<string, CustomType>();
-  for (const tag of new Set(tags.values())) {
-    if (tag === "Buffer") continue;
-    holders.set(tag, {
-      is: (part) => tags.get(part) === tag,
-      encode: (holder: unknown[]) => holder[0],
-      decode: decoderFor(name, String(tag), types),
-    });
-  }
-  const form: Form = {
-    custom: (tag, encoded) => holders.get(tag)?.decode(encoded),
-    builtIn: (part, tag) =>
-      tag === "Uint8Array" && tags.get(part) === "Buffer" ? asBuffer(part as Uint8Array) : part,
-  };
-  return new Walk(form, holders, maxDepth).visit(value);
-}
-
-/** As `decodePayload`, for a thread. The other end of a port may be another site's frame. */
+/** Like `decodePayload`, for a thread. The other end of a port may be another site's frame. */
 export function unpack(
   name: string,
   packed: Packed,
@@ -99,18 +127,15 @@ export function unpack(
 ): unknown {
   const { value, tags } = packed ?? {};
   try {
-    // `pack` shares nothing, and references that double at every level would take for ever to read.
-    new Walk({ custom: (_, encoded) => encoded, seen: new Set() }, undefined, maxDepth).visit(
-      value,
-    );
-    return tags instanceof Map ? revive(name, { value, tags }, maxDepth, types) : value;
+    new Checker(undefined, maxDepth).visit(value);
   } catch (error) {
-    if (!(error instanceof Obstacle)) throw error;
+    if (!(error instanceof UnsendableValue)) throw error;
     throw error.details.tooDeep ? tooDeep(name) : badBody(name, `holds ${error.what}`);
   }
+  return tags instanceof Map ? restore(name, { value, tags }, types) : value;
 }
 
-/** As `decodeReply`, for a thread. */
+/** Like `decodeReply`, for a thread. */
 export function unpackReply(name: string, packed: Packed, types?: TypeTable): Reply | undefined {
   return isReply(packed?.value)
     ? (unpack(name, packed, types, MAX_REPLY_DEPTH) as Reply)

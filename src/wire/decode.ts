@@ -1,15 +1,13 @@
 import { isBusError } from "../errors/bus-error.js";
-import { checkTable, type Limits } from "./check-table.js";
 import type { TypeTable } from "./custom-types.js";
 import { MAX_DEPTH, MAX_REPLY_BYTES, MAX_REPLY_DEPTH, type MediaType, PLAIN } from "./format.js";
 import { type Body, parseBody } from "./parse-body.js";
-import { badBody, protoKey, tooDeep } from "./refusals.js";
+import { type Limits, readTable } from "./read-table.js";
+import { hugeNumber, protoKey, tooDeep } from "./refusals.js";
 import { isReply, type Reply } from "./reply.js";
-import { readTable } from "./table.js";
 
 function checkPlain(name: string, value: unknown, depthLeft: number): void {
-  if (typeof value === "number" && !Number.isFinite(value))
-    throw badBody(name, "holds a number too large for JavaScript");
+  if (typeof value === "number" && !Number.isFinite(value)) throw hugeNumber(name);
   if (typeof value !== "object" || value === null) return;
   if (depthLeft === 0) throw tooDeep(name);
   if (Array.isArray(value)) {
@@ -18,28 +16,25 @@ function checkPlain(name: string, value: unknown, depthLeft: number): void {
     return;
   }
   for (const key in value) {
-    // Harmless as JSON.parse leaves it, but it would set a prototype in the first Object.assign.
+    // This key is harmless after JSON.parse, but a later Object.assign would set a prototype.
     if (key === "__proto__") throw protoKey(name);
     checkPlain(name, (value as Record<string, unknown>)[key], depthLeft - 1);
   }
 }
 
-/** Checks all of a parsed body, and gives what builds its value. Only that runs a type's `decode`. */
+/** Checks a parsed body. The returned function decodes its custom types, and returns its value. */
 function check(
   name: string,
   parsed: unknown,
   type: MediaType,
   limits: Limits,
 ): (types?: TypeTable) => unknown {
-  if (type === PLAIN || parsed === undefined) {
-    checkPlain(name, parsed, limits.depth);
-    return () => parsed;
-  }
-  const customTags = checkTable(name, parsed, limits);
-  return (types) => readTable(name, parsed, customTags, types);
+  if (type !== PLAIN && parsed !== undefined) return readTable(name, parsed, limits);
+  checkPlain(name, parsed, limits.depth);
+  return () => parsed;
 }
 
-/** `decodePayload`, for a body that a framework has already parsed as JSON. */
+/** Like `decodePayload`, for a body that a framework has already parsed as JSON. */
 export function decodeParsed(
   name: string,
   parsed: unknown,
@@ -51,8 +46,8 @@ export function decodeParsed(
 }
 
 /**
- * An untrusted payload, event or stream item as a value. `maxBytes` bounds what shared rows expand
- * to. Throws `BAD_REQUEST` or `TOO_LARGE`, and nothing else.
+ * Decodes an untrusted payload, event or stream item. `maxBytes` limits its size once shared rows
+ * are written out. Throws `BAD_REQUEST` or `TOO_LARGE`, and nothing else.
  */
 export function decodePayload(
   name: string,
@@ -66,14 +61,14 @@ export function decodePayload(
 
 export interface ReplyReading {
   readonly name?: string;
-  /** Bounds what shared rows expand to. The transport bounds the bytes that it reads. */
+  /** Limits the size once shared rows are written out. The transport limits the bytes it reads. */
   readonly maxBytes?: number | undefined;
   readonly types?: TypeTable | undefined;
 }
 
 /**
- * `undefined` when the body is not a gateway's reply. Throws `TOO_LARGE` past the limits, and
- * `BAD_REQUEST` for a custom type that the caller lacks or refuses: another try would not help.
+ * Returns `undefined` if the body is not a gateway's reply. Throws where a retry would not help:
+ * `TOO_LARGE` past the limits, and `BAD_REQUEST` for a custom type that cannot be decoded.
  */
 export function decodeReply(
   body: Body,
@@ -84,7 +79,7 @@ export function decodeReply(
   try {
     build = check(name, parseBody(name, body), type, { depth: MAX_REPLY_DEPTH, size: maxBytes });
   } catch (error) {
-    if (type !== PLAIN && isBusError(error, "TOO_LARGE")) throw error;
+    if (isBusError(error, "TOO_LARGE")) throw error;
     return undefined;
   }
   const reply = build(types);

@@ -1,7 +1,7 @@
 // The wire format is under the compatibility promise: add to it, and change nothing.
 
 export const PLAIN = "application/json";
-/** devalue's flat table, limited to the types that `Walk` lets through. */
+/** Extended JSON: a flat table of rows, specified in docs/wire-format.md. */
 export const RICH = "application/vnd.busmap.v1+json";
 
 export const EVENT_STREAM = "text/event-stream";
@@ -12,11 +12,11 @@ export interface Encoded {
   readonly type: MediaType;
   /** Empty for `undefined`. */
   readonly text: string;
-  /** Present if the text holds a custom type, which version 0.1.0 cannot read. */
+  /** Present if the text holds a custom or binary type, which an older reader may lack. */
   readonly custom?: true;
 }
 
-/** What starts a row of the rich format, and so cannot name a custom type. */
+/** The tags of the table's own rows. A custom type cannot have one of these names. */
 export const BUILT_IN_TAGS: readonly string[] = [
   "ArrayBuffer",
   "BigInt",
@@ -28,7 +28,10 @@ export const BUILT_IN_TAGS: readonly string[] = [
   "null",
 ];
 
-/** The most that a client takes in a reply, unless it is told otherwise. */
+/** The values that the references -1 to -6 stand for. -2 is not valid. */
+export const CONSTANTS: readonly unknown[] = [undefined, undefined, NaN, Infinity, -Infinity, -0];
+
+/** The default limit on the size of a reply. */
 export const MAX_REPLY_BYTES = 67_108_864;
 
 /** How many objects, arrays, maps, sets and custom types may enclose a value. */
@@ -49,7 +52,7 @@ export function mediaTypeOf(header: string | null | undefined): MediaType | unde
 
 type Accept = string | null | undefined;
 
-/** The weight that an `Accept` header gives to exactly this range, if it lists it. */
+/** Returns the `q` of exactly this range in an `Accept` header, if the header lists it. */
 function weightOf(accept: Accept, range: string): number | undefined {
   for (const entry of accept?.toLowerCase().split(",") ?? []) {
     if (entry.split(";", 1)[0]?.trim() === range)
@@ -65,11 +68,11 @@ export function accepts(accept: Accept, type: string): boolean {
   return Boolean(weightOf(accept, type) ?? weightOf(accept, family) ?? weightOf(accept, "*/*"));
 }
 
-// A server sees the same header call after call.
+// The last result is cached, because a server sees the same header in most calls.
 let lastAccept: Accept;
 let lastWasRich = false;
 
-/** Whether a caller names the rich type, and likes it no less than plain JSON. */
+/** Whether a client lists extended JSON, with a `q` no lower than that of plain JSON. */
 export function acceptsRich(accept: Accept): boolean {
   if (accept !== lastAccept) {
     const weight = weightOf(accept, RICH) ?? 0;

@@ -1,5 +1,4 @@
 import type { BusError } from "../errors/bus-error.js";
-import type { Walk } from "./walk.js";
 
 /** A failure as it may leave the process: no stack and no cause. */
 export interface ReplyError {
@@ -8,12 +7,12 @@ export interface ReplyError {
   readonly data?: unknown;
 }
 
-/** What a gateway answers, and what a transport brings back. */
+/** The outcome of a call, which a gateway returns and a transport delivers. */
 export type Reply =
   | { readonly ok: true; readonly value: unknown }
   | { readonly ok: false; readonly error: ReplyError };
 
-/** Reports a failure on the serving side, and gives the reply that is safe to send for it. */
+/** Reports a failure on the serving side, and returns the reply that is safe to send for it. */
 export type Refuse = (error: unknown, name: string) => Reply;
 
 export function isReply(value: unknown): value is Reply {
@@ -26,18 +25,7 @@ export function isReply(value: unknown): value is Reply {
   );
 }
 
-/** A reply that says all that the error says. */
+/** Returns a reply with the error's code, message and data. */
 export function replyWith({ code, message, data }: BusError): Reply {
   return { ok: false, error: { code, message, ...(data !== undefined && { data }) } };
-}
-
-/** The reply with its result or its error's data in a walk's form. The envelope stays as it is. */
-export function walkReply(walk: Walk, reply: Reply): object {
-  if (reply.ok)
-    return reply.value === undefined ? { ok: true } : { ok: true, value: walk.visit(reply.value) };
-  const { code, message, data } = reply.error;
-  return {
-    ok: false,
-    error: { code, message, ...(data !== undefined && { data: walk.visitAt("data", data) }) },
-  };
 }

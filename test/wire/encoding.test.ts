@@ -146,7 +146,7 @@ describe("a value that cannot cross", () => {
     ["an instance of Error", new Error("x")],
     ["an instance of Promise", Promise.resolve()],
     ["an instance of RegExp", /x/],
-    ["an instance of Float32Array", new Float32Array(1)],
+    ["an instance of SharedArrayBuffer", new SharedArrayBuffer(1)],
     ["an invalid Date", new Date(Number.NaN)],
     ["an array with holes", new Array(1)],
     ["an object with a __proto__ key", JSON.parse('{"__proto__":1}')],
