@@ -1,4 +1,4 @@
+export { type HttpTransportOptions, httpTransport } from "../transports/http/client.js";
 export { createHttpHandler, type HttpHandlerOptions } from "../transports/http/fetch-handler.js";
-export type { HttpReply } from "../transports/http/reply-headers.js";
-export { type HttpTransportOptions, httpTransport } from "../transports/http/transport.js";
+export type { HttpReply } from "../transports/http/response-headers.js";
 export type { CustomType, CustomTypes } from "../wire/custom-types.js";

@@ -3,10 +3,10 @@ import { onAbort } from "../../support/abort.js";
 import type { None } from "../../types/support.js";
 import type { GivenContext } from "../shared/receive.js";
 import { type Bindings, readFetchBody } from "./fetch-body.js";
-import { toResponse } from "./fetch-response.js";
+import { toResponse } from "./fetch-stream.js";
 import type { HandlerOptions } from "./options.js";
-import { createProtocol } from "./protocol.js";
 import { isResponse } from "./run-call.js";
+import { createProtocol } from "./server.js";
 
 /** The second argument of `createHttpHandler`. */
 export interface HttpHandlerOptions<Context = None> extends HandlerOptions<Context, Request> {}

@@ -11,9 +11,9 @@ import type {
   WrappedResponse,
 } from "./node-types.js";
 import type { HandlerOptions } from "./options.js";
-import { createProtocol } from "./protocol.js";
-import { lastSegment } from "./request-head.js";
+import { lastSegment } from "./request.js";
 import { isResponse } from "./run-call.js";
+import { createProtocol } from "./server.js";
 
 /** The second argument of `createNodeHandler`. */
 export interface NodeHandlerOptions<Context = None, Request = NodeRequest>

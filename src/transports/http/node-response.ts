@@ -1,7 +1,7 @@
-import type { Answer } from "./answer.js";
 import type { NodeResponse, WrappedResponse } from "./node-types.js";
-import { addHeaders, type HeaderTable } from "./reply-headers.js";
-import type { EventBody } from "./send-events.js";
+import type { Answer } from "./response.js";
+import { addHeaders, type HeaderTable } from "./response-headers.js";
+import type { EventBody } from "./sse-writer.js";
 
 declare const Buffer: { byteLength(body: string | Uint8Array): number };
 

@@ -2,7 +2,7 @@ import type { CustomTypes } from "../../wire/custom-types.js";
 import type { DeclaredStatuses } from "../../wire/status.js";
 import type { GivenContext } from "../shared/receive.js";
 import type { StreamCapacity } from "../shared/streams.js";
-import type { HttpReply } from "./reply-headers.js";
+import type { HttpReply } from "./response-headers.js";
 
 /** What both HTTP handlers take. They differ in the request that `context` is given. */
 export interface HandlerOptions<Context, Request> extends StreamCapacity {

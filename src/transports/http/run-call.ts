@@ -6,8 +6,8 @@ import type { Reply } from "../../wire/reply.js";
 import type { Producer } from "../shared/producer.js";
 import { dispatchIncoming, type Incoming } from "../shared/receive.js";
 import { readerLeft, type Streams, streamNotAccepted } from "../shared/streams.js";
-import type { Answer, Answering } from "./answer.js";
 import type { Exchange } from "./exchange.js";
+import type { Answer, Answering } from "./response.js";
 
 /** Not `instanceof`: Node adapters replace the global `Response`, so two classes may be in use. */
 export function isResponse(value: unknown): value is Response {

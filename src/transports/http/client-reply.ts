@@ -4,10 +4,10 @@ import { mediaTypeOf } from "../../wire/format.js";
 import type { Reply } from "../../wire/reply.js";
 import { fitsStatus } from "../../wire/status.js";
 import { readUpTo } from "./body.js";
+import { type ReplyBody, replyTooLarge } from "./client-body.js";
 import { type EventReading, isEventStream } from "./events.js";
-import { readEvents } from "./read-events.js";
-import { type ReplyBody, replyTooLarge } from "./reply-body.js";
 import { readRetryAfter } from "./retry-after.js";
+import { readEvents } from "./sse-reader.js";
 
 const NOT_A_REPLY =
   "with a body that is not a gateway's reply. Check the url, credentials and any proxy";

@@ -5,8 +5,8 @@ import { type CustomTypes, readTypes } from "../../wire/custom-types.js";
 import { encodePayload } from "../../wire/encode.js";
 import { EVENT_STREAM, MAX_REPLY_BYTES, PLAIN, RICH } from "../../wire/format.js";
 import { type HeaderSource, headersFor } from "../../wire/headers.js";
-import { readReply } from "./read-reply.js";
-import { openBody, type ReplyBody } from "./reply-body.js";
+import { openBody, type ReplyBody } from "./client-body.js";
+import { readReply } from "./client-reply.js";
 import { toHeaders, urlsUnder } from "./write-request.js";
 
 /**

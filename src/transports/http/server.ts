@@ -8,11 +8,11 @@ import { type MediaType, mediaTypeOf } from "../../wire/format.js";
 import { readStatuses, WRONG_MEDIA_TYPE, WRONG_METHOD } from "../../wire/status.js";
 import { checkGateway } from "../shared/check-gateway.js";
 import { createStreams } from "../shared/streams.js";
-import { type Answer, Answering } from "./answer.js";
 import { bodyTooLarge } from "./body.js";
 import type { Exchange } from "./exchange.js";
 import type { HandlerOptions } from "./options.js";
-import { decodeSegment, lastSegment, mediaProblem } from "./request-head.js";
+import { decodeSegment, lastSegment, mediaProblem } from "./request.js";
+import { type Answer, Answering } from "./response.js";
 import { runCall } from "./run-call.js";
 
 /** All that the two handlers have in common. A `Response` that it gives is one that `context` threw. */

@@ -7,9 +7,9 @@ import { writeTable } from "../../wire/table.js";
 import type { Producer } from "../shared/producer.js";
 import { readerLeft } from "../shared/streams.js";
 import { errorEvent, itemEvent } from "./events.js";
-import { addHeaders, type HeaderTable, LazyReply, toHeadersInit } from "./reply-headers.js";
+import { addHeaders, type HeaderTable, LazyReply, toHeadersInit } from "./response-headers.js";
 import { writeRetryAfter } from "./retry-after.js";
-import { type EventBody, sendEvents } from "./send-events.js";
+import { type EventBody, sendEvents } from "./sse-writer.js";
 
 export interface Answer {
   readonly status: number;

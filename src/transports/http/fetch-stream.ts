@@ -1,6 +1,6 @@
-import type { Answer } from "./answer.js";
-import { toHeadersInit } from "./reply-headers.js";
-import type { EventBody } from "./send-events.js";
+import type { Answer } from "./response.js";
+import { toHeadersInit } from "./response-headers.js";
+import type { EventBody } from "./sse-writer.js";
 
 /** Characters that may wait for the server to take them, before the producer is paused. */
 const HIGH_WATER_MARK = 16_384;

@@ -2,8 +2,8 @@ import { createParser } from "eventsource-parser";
 import { isBusError } from "../../errors/bus-error.js";
 import { createReader, streamCut } from "../shared/reader.js";
 import { startWatchdog, type Watchdog } from "../shared/watchdog.js";
+import { type ReplyBody, replyTooLarge } from "./client-body.js";
 import { type EventReading, readEvent } from "./events.js";
-import { type ReplyBody, replyTooLarge } from "./reply-body.js";
 
 /** Room in the parser for the field names around an item of exactly the limit. */
 const FRAMING_LENGTH = 64;
