@@ -1,7 +1,13 @@
 import { createServer, type IncomingMessage } from "node:http";
 import { createServer as createHttp2Server, type Http2ServerRequest } from "node:http2";
 import type { Gateway } from "busmap/gateway";
-import { createHttpHandler, type HttpReply, httpTransport } from "busmap/http";
+import {
+  createHttpHandler,
+  type FetchReply,
+  type HttpHandlerOptions,
+  type HttpReply,
+  httpTransport,
+} from "busmap/http";
 import {
   createNodeHandler,
   type NodeHandler,
@@ -11,6 +17,7 @@ import {
 import { expectTypeOf } from "expect-type";
 import express from "express";
 import fastify, { type FastifyRequest } from "fastify";
+import { Hono } from "hono";
 
 declare const gateway: Gateway<{ user?: string | undefined; replyHeaders?: Headers }>;
 
@@ -96,7 +103,99 @@ createHttpHandler(gateway, {
 // @ts-expect-error A status is a number.
 createHttpHandler(gateway, { status: { TAKEN: "409" } });
 // @ts-expect-error The second parameter is the reply.
-createHttpHandler(gateway, { context: (_: Request, user?: string) => ({ user }) });
+createHttpHandler(gateway, { context: (_: Request, user: string) => ({ user }) });
+
+// A function of the request may have optional parameters of its own, as in 0.1.0.
+function userOf(request: Request, fallback = "guest") {
+  return { user: request.headers.get("x-user") ?? fallback };
+}
+declare function sessionOf(
+  request: Request,
+  options?: { strict: boolean },
+): Promise<{ user: string }>;
+createHttpHandler(gateway, { context: userOf });
+createHttpHandler(gateway, { context: sessionOf });
+createHttpHandler(gateway, {
+  context: (request, user: string = "guest") => ({ user: request.url + user }),
+});
+const annotated: HttpHandlerOptions<{ user?: string | undefined }> = { context: userOf };
+createHttpHandler(gateway, annotated);
+annotated.context?.(new Request("http://localhost"), { headers: new Headers() });
+// @ts-expect-error The user is text.
+createHttpHandler(gateway, { context: (_: Request, user: number = 1) => ({ user }) });
+// @ts-expect-error The Node handler always passes the reply.
+createNodeHandler(gateway, { context: (_: NodeRequest, user?: string) => ({ user }) });
+
+// An inline function is typed, whatever its parameters.
+createHttpHandler(gateway, {
+  context: (request) => void expectTypeOf(request).toEqualTypeOf<Request>(),
+});
+createHttpHandler(gateway, {
+  context: async ({ headers }) => ({ user: headers.get("x") ?? undefined }),
+});
+createHttpHandler(gateway, {
+  context: (_, reply?) => ({ replyHeaders: reply?.headers ?? new Headers() }),
+});
+createHttpHandler(gateway, {
+  context: (...both) => ({ user: both[0].url, replyHeaders: both[1].headers }),
+});
+// @ts-expect-error A request has no user.
+createHttpHandler(gateway, { context: (request) => ({ user: request.user }) });
+// @ts-expect-error The user is text.
+createHttpHandler(gateway, { context: async (request) => ({ user: request.url.length }) });
+
+// `reply.args` is unknown until the reply is annotated, even where a server declares `any`.
+new Hono().mount(
+  "/rpc",
+  createHttpHandler(gateway, {
+    context(_, reply) {
+      expectTypeOf(reply).toEqualTypeOf<FetchReply>();
+      expectTypeOf(reply.args).toEqualTypeOf<unknown[]>();
+    },
+  }),
+);
+// @ts-expect-error Only the Fetch handler has args.
+createNodeHandler(gateway, { context: (_, reply) => void reply.args });
+
+// An annotation types the args, and the handler then requires them.
+interface Env {
+  ADMIN: string;
+}
+interface ExecutionContext {
+  waitUntil(promise: Promise<unknown>): void;
+}
+interface Worker<Bindings> {
+  fetch(request: Request, env: Bindings, ctx: ExecutionContext): Promise<Response>;
+}
+const withEnv = createHttpHandler(gateway, {
+  context(request, { args: [env, ctx] }: FetchReply<[Env, ExecutionContext]>) {
+    expectTypeOf(request).toEqualTypeOf<Request>();
+    ctx.waitUntil(Promise.resolve());
+    return { user: env.ADMIN };
+  },
+});
+expectTypeOf(withEnv).toEqualTypeOf<
+  (request: Request, env: Env, ctx: ExecutionContext) => Promise<Response>
+>();
+({ fetch: withEnv }) satisfies Worker<Env>;
+({ fetch: createHttpHandler(gateway) }) satisfies Worker<Env>;
+({
+  fetch: createHttpHandler(gateway, {
+    context: (_, reply: FetchReply<[Env]>) => ({ user: reply.args[0].ADMIN }),
+  }),
+}) satisfies Worker<Env>;
+const envOptions: HttpHandlerOptions<{ user?: string | undefined }, FetchReply<[Env]>> = {
+  context: (_, { args }) => ({ user: args[0].ADMIN }),
+};
+expectTypeOf(createHttpHandler(gateway, envOptions)).parameters.toEqualTypeOf<[Request, Env]>();
+// @ts-expect-error This worker's env has no ADMIN.
+({ fetch: withEnv }) satisfies Worker<{ REGION: string }>;
+// @ts-expect-error The env is missing.
+withEnv(new Request("http://localhost"));
+createHttpHandler(gateway, {
+  // @ts-expect-error The env has no ROOT.
+  context: (_, { args }: FetchReply<[Env]>) => ({ user: args[0].ROOT }),
+});
 
 httpTransport({ url: "/rpc", types, maxReplyBytes: 1000 });
 // @ts-expect-error A limit is a number of bytes.

@@ -2,7 +2,7 @@ import { check } from "../errors/raise.js";
 import { type MediaType, RICH } from "./format.js";
 import type { Reply } from "./reply.js";
 
-/** The HTTP status, from 400 to 599, of each declared code that is not to have 422. */
+/** The HTTP status, from 400 to 599, of each declared error code. A code that is not listed has 422. */
 export type DeclaredStatuses = { readonly [code: string]: number | undefined };
 
 const DECLARED_ERROR = 422;
@@ -15,7 +15,7 @@ export const BUILT_IN_STATUSES: ReadonlyMap<string, number> = new Map([
   ["INVALID_PAYLOAD", 400],
   ["NO_HANDLER", 404],
   ["TOO_LARGE", 413],
-  // The custom for a client that has gone away; it never reads this.
+  // 499 is the usual status in logs for a client that has disconnected.
   ["ABORTED", 499],
   ["HANDLER_FAILED", 500],
   ["INVALID_RESULT", 500],
@@ -26,7 +26,7 @@ export const BUILT_IN_STATUSES: ReadonlyMap<string, number> = new Map([
 const isFailure = (status: number): boolean =>
   Number.isInteger(status) && status >= 400 && status <= 599;
 
-/** Checks the `status` option, and gives it as a table. */
+/** Checks the `status` option, and returns it as a table. */
 export function readStatuses(
   owner: string,
   statuses: DeclaredStatuses = {},
@@ -45,6 +45,14 @@ export function readStatuses(
   return table;
 }
 
+/**
+ * Whether `fetch` acts on this status instead of returning it. It turns 407 into a network error. It
+ * repeats the request after 421, and in a browser after 408, which would run the command again.
+ */
+export function isHandledByFetch(status: number): boolean {
+  return status === 407 || status === 408 || status === 421;
+}
+
 export function statusOfCode(code: string, declared?: ReadonlyMap<string, number>): number {
   return BUILT_IN_STATUSES.get(code) ?? declared?.get(code) ?? DECLARED_ERROR;
 }
@@ -54,8 +62,8 @@ export function statusOf(reply: Reply): number {
 }
 
 /**
- * Whether a gateway could have sent this reply with this status, as a proxy's own JSON may look
- * alike. To tell them apart, a status from the `status` option comes with the rich type.
+ * Whether a gateway could have sent this reply with this status. A proxy's own JSON can look like a
+ * reply, so a gateway sends a status from the `status` option with extended JSON, which no proxy uses.
  */
 export function fitsStatus(reply: Reply, status: number, type: MediaType): boolean {
   if (status === statusOf(reply)) return true;

@@ -1,47 +1,46 @@
-import type { BusError } from "../../errors/bus-error.js";
-import { errorAbout } from "../../errors/raise.js";
-import { badBody } from "../../wire/refusals.js";
+// Collects the body of a request or of a reply.
 
-/** What a JSON parser in front of the handler made of the body. */
-export interface Parsed {
-  readonly parsed: unknown;
-}
+/**
+ * Bytes that arrive in chunks. They are copied into one growing array, because a list of the chunks
+ * would cost over a hundred bytes of heap for each, and a sender can make every chunk one byte long.
+ */
+export class ByteBuffer {
+  length = 0;
+  private bytes: Uint8Array | undefined;
 
-export function bodyTooLarge(name: string, limit: number): BusError {
-  return errorAbout("TOO_LARGE", name, `has a body of over ${limit} bytes. Send less`);
-}
-
-export function cutShort(name: string): BusError {
-  return badBody(name, "was cut short. Send it again");
-}
-
-/** The server's own mistake, so the caller is told only that the call failed. */
-export function alreadyRead(): Error {
-  return new Error("The request's body was already read. Mount busmap before any body parser.");
-}
-
-export function joinChunks(chunks: readonly Uint8Array[], length: number): Uint8Array {
-  if (chunks.length === 1) return chunks[0] as Uint8Array;
-  const bytes = new Uint8Array(length);
-  let offset = 0;
-  for (const chunk of chunks) {
-    bytes.set(chunk, offset);
-    offset += chunk.length;
+  append(chunk: Uint8Array): void {
+    const length = this.length + chunk.length;
+    // Most bodies are one chunk, which needs no copy. It is full, so it is never written to.
+    if (!this.bytes) this.bytes = chunk;
+    else {
+      if (length > this.bytes.length) {
+        const larger = new Uint8Array(length * 2);
+        larger.set(this.bytes);
+        this.bytes = larger;
+      }
+      this.bytes.set(chunk, this.length);
+    }
+    this.length = length;
   }
-  return bytes;
+
+  /** Returns the bytes and empties the buffer. */
+  take(): Uint8Array {
+    const { bytes = new Uint8Array(), length } = this;
+    this.bytes = undefined;
+    this.length = 0;
+    return length === bytes.length ? bytes : bytes.subarray(0, length);
+  }
 }
 
-/** Reads to the end. It gives `undefined` at the first chunk that takes it over the limit. */
+/** Reads to the end, or returns `undefined` at the first chunk that goes over the limit. */
 export async function readUpTo(
   limit: number,
   nextChunk: () => Promise<Uint8Array | undefined>,
 ): Promise<Uint8Array | undefined> {
-  const chunks: Uint8Array[] = [];
-  let length = 0;
+  const buffer = new ByteBuffer();
   for (let chunk = await nextChunk(); chunk; chunk = await nextChunk()) {
-    length += chunk.length;
-    if (length > limit) return undefined;
-    chunks.push(chunk);
+    if (buffer.length + chunk.length > limit) return undefined;
+    buffer.append(chunk);
   }
-  return joinChunks(chunks, length);
+  return buffer.take();
 }

@@ -1,3 +1,4 @@
+import { check, errorAbout } from "../../errors/raise.js";
 import type { Transport } from "../../gateway/types.js";
 import { onAbort } from "../../support/abort.js";
 import { checkCount, checkOptionalFunction } from "../../support/options.js";
@@ -5,9 +6,7 @@ import { type CustomTypes, readTypes } from "../../wire/custom-types.js";
 import { encodePayload } from "../../wire/encode.js";
 import { EVENT_STREAM, MAX_REPLY_BYTES, PLAIN, RICH } from "../../wire/format.js";
 import { type HeaderSource, headersFor } from "../../wire/headers.js";
-import { openBody, type ReplyBody } from "./client-body.js";
 import { readReply } from "./client-reply.js";
-import { toHeaders, urlsUnder } from "./write-request.js";
 
 /**
  * The argument of `httpTransport`.
@@ -21,15 +20,15 @@ import { toHeaders, urlsUnder } from "./write-request.js";
  * ```
  */
 export interface HttpTransportOptions<Context = unknown> {
-  /** The base under which the handler is mounted. In a browser it may be relative. */
+  /** The URL at which the handler is mounted. In a browser it may be relative. */
   readonly url: string | URL;
-  /** Extra headers, or a function of the call that gives them. Context crosses only this way. */
+  /** Extra headers, or a function of the call that returns them. No other part of the context is sent. */
   readonly headers?: HeaderSource<Context> | undefined;
-  /** Stands in for the global `fetch`. */
+  /** Replaces the global `fetch`. */
   readonly fetch?: ((url: string, init: RequestInit) => Promise<Response>) | undefined;
-  /** The most that a reply, or one item of a stream, may unpack to; 64 MiB by default. */
+  /** The size limit of a reply, or of one item of a stream, after decompression; 64 MiB by default. */
   readonly maxReplyBytes?: number | undefined;
-  /** Your own types that may cross, by name. */
+  /** Your own types that may be sent, by name. */
   readonly types?: CustomTypes | undefined;
 }
 
@@ -47,7 +46,7 @@ const ACCEPT = `${RICH}, ${PLAIN}, ${EVENT_STREAM}`;
  */
 export function httpTransport<Context>(options: HttpTransportOptions<Context>): Transport<Context> {
   const { url, headers: source, fetch: send, maxReplyBytes = MAX_REPLY_BYTES } = options ?? {};
-  const urlFor = urlsUnder(url);
+  const urlFor = createUrlBuilder(url);
   checkOptionalFunction("httpTransport", "fetch", send);
   checkCount("httpTransport", "maxReplyBytes", maxReplyBytes);
   const types = readTypes("httpTransport", options.types);
@@ -59,10 +58,9 @@ export function httpTransport<Context>(options: HttpTransportOptions<Context>): 
     headers.set("content-type", type);
     headers.set("accept", ACCEPT);
 
-    // Not the caller's own signal, on which `fetch` would leave a listener for every call.
+    // `fetch` gets a signal of its own, because it would leave a listener on the caller's for every call.
     const request = signal && new AbortController();
     const unlink = signal && onAbort(signal, () => request?.abort(signal.reason));
-    let body: ReplyBody | undefined;
     try {
       const response = await (send ?? fetch)(urlFor(name), {
         method: "POST",
@@ -71,13 +69,46 @@ export function httpTransport<Context>(options: HttpTransportOptions<Context>): 
         signal: request?.signal ?? null,
         redirect: "manual",
       });
-      body = openBody(response);
-      return await readReply(response, body, { name, maxBytes: maxReplyBytes, types }, signal);
-    } catch (error) {
-      body?.close();
-      throw error;
+      return await readReply(response, { name, maxBytes: maxReplyBytes, types }, signal);
     } finally {
       unlink?.();
     }
   };
+}
+
+function parseBaseUrl(url: string | URL): URL {
+  try {
+    const base = new URL(url ?? "", globalThis.location?.href);
+    if (url && /^https?:$/.test(base.protocol) && !base.username && !base.password) return base;
+  } catch {
+    // The error of `new URL` repeats the URL, which may hold a secret.
+  }
+  throw errorAbout(
+    "INVALID_ARGUMENT",
+    "httpTransport",
+    "needs an http or https url, with no credentials in it",
+  );
+}
+
+/** Checks the `url` option, and returns a function that builds a command's URL. */
+function createUrlBuilder(url: string | URL): (name: string) => string {
+  const { origin, pathname, search } = parseBaseUrl(url);
+  const folder = `${origin}${pathname.replace(/\/$/, "")}/`;
+  return (name) => {
+    check(!/\p{Surrogate}/u.test(name), name, "is not well-formed text, so it cannot go in a URL");
+    return folder + encodeURIComponent(name) + search;
+  };
+}
+
+function toHeaders(name: string, entries: [string, string][]): Headers {
+  const headers = new Headers();
+  for (const [key, value] of entries) {
+    try {
+      headers.append(key, value);
+    } catch {
+      const problem = `cannot send the header ${JSON.stringify(key)}. Percent-encode its value`;
+      throw errorAbout("INVALID_ARGUMENT", name, problem);
+    }
+  }
+  return headers;
 }

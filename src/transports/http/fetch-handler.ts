@@ -2,21 +2,66 @@ import type { Gateway } from "../../gateway/types.js";
 import { onAbort } from "../../support/abort.js";
 import type { None } from "../../types/support.js";
 import type { GivenContext } from "../shared/receive.js";
-import { type Bindings, readFetchBody } from "./fetch-body.js";
-import { toResponse } from "./fetch-stream.js";
-import type { HandlerOptions } from "./options.js";
-import { isResponse } from "./run-call.js";
-import { createProtocol } from "./server.js";
+import { readUpTo } from "./body.js";
+import { StreamMonitor, toWebStream } from "./fetch-stream.js";
+import { inspectAdapter } from "./hono.js";
+import { bodyAlreadyRead, bodyCutShort, bodyTooLarge, type HttpRequest } from "./request.js";
+import { type HttpReply, type HttpResponse, LazyReply, toHeadersInit } from "./response.js";
+import { createServer, type ServerOptions } from "./server.js";
+import { isResponse } from "./thrown-response.js";
+
+/**
+ * The second argument of `context` in `createHttpHandler`. Annotate it to type `args`.
+ *
+ * @example
+ * ```ts
+ * import { createHttpHandler, type FetchReply } from "busmap/http";
+ * const fetch = createHttpHandler(gateway, {
+ *   context(request, reply: FetchReply<[env: { REGION: string }]>) {
+ *     reply.headers.set("x-region", reply.args[0].REGION);
+ *   },
+ * });
+ * ```
+ */
+export interface FetchReply<Args extends readonly unknown[] = unknown[]> extends HttpReply {
+  /** What the server passed after the request, such as the `env` and `ctx` of Cloudflare Workers. */
+  readonly args: Args;
+}
+
+/**
+ * A `context` function that needs only the request, and may have optional parameters of its own.
+ * With two signatures that cannot be merged, this type plays no part in typing an inline function.
+ */
+interface RequestOnlyContext<Context> {
+  (request: Request): GivenContext<Context>;
+  <Same extends Request>(request: Same): GivenContext<Context>;
+}
 
 /** The second argument of `createHttpHandler`. */
-export interface HttpHandlerOptions<Context = None> extends HandlerOptions<Context, Request> {}
+export interface HttpHandlerOptions<Context = None, Reply = HttpReply> extends ServerOptions {
+  /** Returns the call's context. It runs before the body is read; throw a `Response` to refuse. */
+  readonly context?:
+    | ((request: Request, reply: Reply) => GivenContext<Context>)
+    | RequestOnlyContext<Context>
+    | undefined;
+}
 
-/** A function of one parameter may have a second with a default, which `reply` must not replace. */
-function withoutReply<Context>(options: HttpHandlerOptions<Context>): HttpHandlerOptions<Context> {
-  const { context } = options;
-  if (typeof context !== "function" || context.length !== 1) return options;
-  const ofRequest = context as (request: Request) => GivenContext<Context>;
-  return Object.create(options, { context: { value: (request: Request) => ofRequest(request) } });
+/** The handler requires arguments after the request only if `context` has declared them. */
+type FetchHandler<Args extends readonly unknown[]> = unknown[] extends Args
+  ? (request: Request) => Promise<Response>
+  : (request: Request, ...args: Args) => Promise<Response>;
+
+/**
+ * In Node, a `Request` that is garbage-collected no longer follows the signal that it was made with,
+ * so each running call keeps its request here. Not on workerd, where a call can vanish without ending.
+ */
+const watchedRequests = /* @__PURE__ */ (() =>
+  "WebSocketPair" in globalThis ? undefined : new Set<Request>())();
+
+class LazyFetchReply extends LazyReply implements FetchReply {
+  constructor(readonly args: unknown[]) {
+    super();
+  }
 }
 
 /**
@@ -29,25 +74,88 @@ function withoutReply<Context>(options: HttpHandlerOptions<Context>): HttpHandle
  * serve({ fetch: createHttpHandler(gateway), hostname: "127.0.0.1", port: 3000 });
  * ```
  */
+export function createHttpHandler<Context, Args extends readonly unknown[] = unknown[]>(
+  gateway: Gateway<Context>,
+  options?: HttpHandlerOptions<NoInfer<Context>, FetchReply<Args>>,
+): NoInfer<FetchHandler<Args>>;
 export function createHttpHandler<Context>(
   gateway: Gateway<Context>,
-  options: HttpHandlerOptions<NoInfer<Context>> = {},
-): (request: Request) => Promise<Response> {
-  const answer = createProtocol("createHttpHandler", gateway, withoutReply(options));
+  options: HttpHandlerOptions<Context, FetchReply> = {},
+): (request: Request, ...args: unknown[]) => Promise<Response> {
+  const serve = createServer("createHttpHandler", gateway, options);
+  const context = keepDefaults(options.context);
+  const monitor = new StreamMonitor();
 
-  return async (request, bindings?: Bindings) => {
-    const { headers, method, url } = request;
-    const answered = await answer({
-      request,
-      method,
-      url,
-      header: (name) => headers.get(name) ?? undefined,
-      read: (name, limit) => readFetchBody(name, request, limit, bindings),
-      onGone(listener) {
-        const { signal } = request;
-        return onAbort(signal, () => listener(signal.reason));
-      },
-    });
-    return isResponse(answered) ? answered : toResponse(answered);
+  return async (request, ...args) => {
+    if (monitor.hasOverdue()) await monitor.cancelDropped();
+    const reply = new LazyFetchReply(args);
+    const getContext = context && (() => context(request, reply));
+    const response = await serve(toHttpRequest(request, args[0]), reply, getContext);
+    return isResponse(response) ? response : toResponse(response, monitor);
   };
+}
+
+/** A function whose `length` is 1 may have a second parameter with a default. `reply` must not replace it. */
+function keepDefaults<Result>(
+  context: ((request: Request, reply: FetchReply) => Result) | undefined,
+): typeof context {
+  if (context?.length !== 1) return context;
+  return (request) => (context as (request: Request) => Result)(request);
+}
+
+function toHttpRequest(request: Request, bindings: unknown): HttpRequest {
+  const { headers, method, url } = request;
+  return {
+    method,
+    url,
+    header: (name) => headers.get(name) ?? undefined,
+    readBody: (name, limit) => readBody(request, bindings, name, limit),
+    onDisconnect: (listener) => onRequestAbort(request, listener),
+  };
+}
+
+function onRequestAbort(request: Request, listener: (reason: unknown) => void): () => void {
+  const { signal } = request;
+  watchedRequests?.add(request);
+  const unsubscribe = onAbort(signal, () => {
+    watchedRequests?.delete(request);
+    listener(signal.reason);
+  });
+  return () => {
+    watchedRequests?.delete(request);
+    unsubscribe();
+  };
+}
+
+async function readBody(
+  request: Request,
+  bindings: unknown,
+  name: string,
+  limit: number,
+): Promise<Uint8Array> {
+  if (request.bodyUsed) throw bodyAlreadyRead();
+  const contentLength = Number(request.headers.get("content-length"));
+  const { wasRead, canReadAtOnce } = inspectAdapter(request, bindings, contentLength);
+  const reader = canReadAtOnce ? undefined : request.body?.getReader();
+  let bytes: Uint8Array | undefined;
+  try {
+    bytes = canReadAtOnce
+      ? new Uint8Array(await request.arrayBuffer())
+      : await readUpTo(limit, async () => (await reader?.read())?.value);
+  } catch {
+    throw bodyCutShort(name);
+  }
+  if (!bytes || bytes.length > limit) {
+    // The body belongs to the server. If it were cancelled, an adapter could close the socket
+    // before the response is written.
+    reader?.releaseLock();
+    throw bodyTooLarge(name, limit);
+  }
+  if (bytes.length === 0 && (contentLength > 0 || wasRead)) throw bodyAlreadyRead();
+  return bytes;
+}
+
+function toResponse({ status, headers, body }: HttpResponse, monitor: StreamMonitor): Response {
+  const init = { status, headers: toHeadersInit(headers) };
+  return new Response(typeof body === "string" ? body : toWebStream(body, monitor), init);
 }

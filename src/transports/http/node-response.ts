@@ -1,58 +1,104 @@
-import type { NodeResponse, WrappedResponse } from "./node-types.js";
-import type { Answer } from "./response.js";
-import { addHeaders, type HeaderTable } from "./response-headers.js";
-import type { EventBody } from "./sse-writer.js";
+// Writes to a Node response, and notices when its client disconnects.
+import type { NodeRequest, NodeResponse, WrappedResponse } from "./node-types.js";
+import { addHeaders, type EventStream, type HeaderTable, type HttpResponse } from "./response.js";
 
 declare const Buffer: { byteLength(body: string | Uint8Array): number };
 
-/** Headers whose values add to those that earlier middleware has set. */
-const LISTS = ["set-cookie", "vary"];
+/** Headers whose values are added to those that earlier middleware has set. */
+const LIST_HEADERS = ["set-cookie", "vary"];
 
-/** Takes the response from Fastify, with the headers that its hooks have set. */
-export function takeOver(reply: WrappedResponse): NodeResponse {
+/** The disconnect listeners of each socket's pipelined calls, which share one `close` listener. */
+const pipelined = /* @__PURE__ */ new WeakMap<object, Set<() => void>>();
+
+/** Takes the response over from Fastify, with the headers that Fastify's hooks have set. */
+export function hijack(reply: WrappedResponse): NodeResponse {
   reply.hijack();
   for (const [name, value] of Object.entries(reply.getHeaders()))
     if (value !== undefined) reply.raw.setHeader(name, value);
   return reply.raw;
 }
 
-/** Tells whether it could: something else, such as a timeout, may have answered first. */
-function writeHead(response: NodeResponse, status: number, headers: HeaderTable): boolean {
-  if (response.headersSent) return false;
-  for (const name of LISTS) {
+export function writeResponse(target: NodeResponse, { status, headers, body }: HttpResponse): void {
+  if (typeof body === "string") writeWhole(target, status, headers, body);
+  else if (writeHead(target, status, headers)) writeEvents(target, body);
+  else body.cancel();
+}
+
+export async function writeThrownResponse(target: NodeResponse, thrown: Response): Promise<void> {
+  const body = new Uint8Array(await thrown.arrayBuffer());
+  writeWhole(target, thrown.status, addHeaders({}, thrown.headers), body);
+}
+
+/** Returns `false` if other code, such as a timeout, has already responded. */
+function writeHead(target: NodeResponse, status: number, headers: HeaderTable): boolean {
+  if (target.headersSent) return false;
+  for (const name of LIST_HEADERS) {
     const own = headers[name];
-    const earlier = own && response.getHeader(name);
+    const earlier = own && target.getHeader(name);
     if (earlier) headers[name] = [earlier, own].flat().map(String);
   }
-  response.writeHead(status, headers);
+  target.writeHead(status, headers);
   return true;
 }
 
 function writeWhole(
-  response: NodeResponse,
+  target: NodeResponse,
   status: number,
   headers: HeaderTable,
   body: string | Uint8Array,
 ): void {
   headers["content-length"] = `${Buffer.byteLength(body)}`;
-  if (writeHead(response, status, headers)) response.end(body);
+  if (writeHead(target, status, headers)) target.end(body);
 }
 
-function writeEvents(response: NodeResponse, events: EventBody): void {
+/** Other code can end the response at any time, and a write after that is an uncaught error. */
+function writeEvents(target: NodeResponse, events: EventStream): void {
   const resume = events.start({
-    write: (text) => response.write(text),
-    end: (text) => response.end(text),
+    write(text) {
+      if (!target.writableEnded) return target.write(text);
+      events.cancel();
+      return false;
+    },
+    end(text) {
+      if (!target.writableEnded) target.end(text);
+    },
+    // A response that was ended while it was full neither drains nor closes until its reader reads.
+    onHeartbeat() {
+      if (target.writableEnded) events.cancel();
+    },
   });
-  response.on("drain", resume);
+  target.on("drain", resume);
 }
 
-export function writeAnswer(response: NodeResponse, { status, headers, body }: Answer): void {
-  if (typeof body === "string") writeWhole(response, status, headers, body);
-  else if (writeHead(response, status, headers)) writeEvents(response, body);
-  else body.leave();
+/** Calls `listener` when the client disconnects, or now if it has. Returns a function that unsubscribes. */
+export function onDisconnect(
+  request: NodeRequest,
+  response: NodeResponse,
+  listener: () => void,
+): () => void {
+  let isSubscribed = true;
+  const notify = (): void => {
+    if (isSubscribed) listener();
+  };
+  let listeners: Set<() => void> | undefined;
+  if ((response.stream ?? request.socket).destroyed) notify();
+  else if (response.socket) response.on("close", notify);
+  // A response that waits behind another has no socket yet, so it gets no `close` event.
+  else listeners = listenersOf(request.socket).add(notify);
+
+  return () => {
+    isSubscribed = false;
+    listeners?.delete(notify);
+  };
 }
 
-export async function writeResponse(response: NodeResponse, thrown: Response): Promise<void> {
-  const { "transfer-encoding": _, ...headers } = addHeaders({}, thrown.headers);
-  writeWhole(response, thrown.status, headers, new Uint8Array(await thrown.arrayBuffer()));
+function listenersOf(socket: NodeRequest["socket"]): Set<() => void> {
+  const known = pipelined.get(socket);
+  if (known) return known;
+  const listeners = new Set<() => void>();
+  pipelined.set(socket, listeners);
+  socket.on("close", () => {
+    for (const listener of listeners) listener();
+  });
+  return listeners;
 }

@@ -31,8 +31,9 @@ export interface RawRequest extends NodeRequest {
 /** The part of a response that node:http and node:http2 have in common. */
 export interface NodeResponse {
   readonly headersSent: boolean;
+  readonly writableEnded?: boolean;
   readonly socket: unknown;
-  /** Only in node:http2. */
+  /** Only node:http2 has this. */
   readonly stream?: { readonly destroyed: boolean };
   getHeader(name: string): number | string | string[] | undefined;
   setHeader(name: string, value: number | string | string[]): unknown;
@@ -43,7 +44,7 @@ export interface NodeResponse {
   on(event: "close" | "drain", listener: () => void): unknown;
 }
 
-/** What a framework makes of Node's request. Only Fastify has `raw`. */
+/** The request of a framework. Only Fastify has `raw`. */
 export interface FrameworkRequest extends NodeRequest {
   readonly raw?: RawRequest;
   readonly body?: unknown;

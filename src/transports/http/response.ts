@@ -1,108 +1,104 @@
-import type { TypeTable } from "../../wire/custom-types.js";
-import { encodeItem, encodeReply } from "../../wire/encode.js";
-import { acceptsRich, type Encoded, EVENT_STREAM, PLAIN, RICH } from "../../wire/format.js";
-import type { Refuse, Reply } from "../../wire/reply.js";
-import { statusOf, WRONG_METHOD } from "../../wire/status.js";
-import { writeTable } from "../../wire/table.js";
-import type { Producer } from "../shared/producer.js";
-import { readerLeft } from "../shared/streams.js";
-import { errorEvent, itemEvent } from "./events.js";
-import { addHeaders, type HeaderTable, LazyReply, toHeadersInit } from "./response-headers.js";
-import { writeRetryAfter } from "./retry-after.js";
-import { type EventBody, sendEvents } from "./sse-writer.js";
+// A response as the server builds it, before a handler writes it.
+import { retryAfterOf } from "../../support/backoff.js";
+import { type Encoded, EVENT_STREAM } from "../../wire/format.js";
+import type { Reply } from "../../wire/reply.js";
 
-export interface Answer {
+/** Headers by lower-case name. Only `set-cookie` has a list. */
+export type HeaderTable = Record<string, string | string[]>;
+
+export interface HttpResponse {
   readonly status: number;
   readonly headers: HeaderTable;
-  readonly body: string | EventBody;
+  readonly body: string | EventStream;
 }
 
-/** What a handler answers every call with. */
-export interface Settings {
-  readonly refuse: Refuse;
-  readonly statuses: ReadonlyMap<string, number>;
-  readonly types: TypeTable | undefined;
+/** The body of a response that is a stream. */
+export interface EventStream {
+  /** Starts writing, and returns `resume`. */
+  start(output: EventOutput): () => void;
+  /** Stops the producer, because the reader has gone. */
+  cancel(): void;
 }
 
-/** Exactly what the client of 0.1.0 sends. It knows no custom type, and a declared error only at 422. */
-const FIRST_CLIENT_ACCEPT = `${RICH}, ${PLAIN}`;
-
-/** No proxy sends the rich type, so by it a client knows a declared error at any status. */
-function asRich(encoded: Encoded): Encoded {
-  if (encoded.type === RICH) return encoded;
-  return { type: RICH, text: writeTable(JSON.parse(encoded.text), undefined) };
+/** Where a handler sends the text of a stream. */
+export interface EventOutput {
+  /** Returns whether there is room for more. If not, the handler calls `resume` when there is. */
+  write(text: string): boolean;
+  end(text: string): void;
+  /** Called at every heartbeat, even if there is no room to write one. */
+  onHeartbeat?(): void;
 }
 
-/** Writes the answer to one call, in a form that its caller can read. */
-export class Answering {
-  readonly reply = new LazyReply();
+/** The second argument of an HTTP handler's `context`. */
+export interface HttpReply {
+  /** Headers to send with a success or a failure. They cannot change the content's type or length. */
+  readonly headers: Headers;
+}
 
-  constructor(
-    private readonly settings: Settings,
-    private readonly name: string,
-    private readonly accept: string | undefined,
-  ) {}
+/** Headers that describe the body. Only the handler knows their values. */
+const BODY_HEADER = /^content-(type|length|encoding)$/;
+/** Headers that describe one connection. Node's HTTP/2 server throws on most of them. */
+export const CONNECTION_HEADER =
+  /^((proxy-)?connection|keep-alive|transfer-encoding|te|trailer|upgrade|http2-settings)$/;
+/** `Headers` also accepts control characters, on which Node's servers throw. */
+const FIELD_VALUE = /^[\t -~\x80-\xff]*$/;
+/** Express's compression() knows this directive only in lower case. */
+const NO_TRANSFORM = /(^|,)\s*no-transform\s*(,|$)/;
 
-  value(outcome: Reply, status?: number): Answer {
-    const encoded = this.encode(outcome);
-    const { reply } = encoded;
-    const own = this.ownStatusOf(reply);
-    const { type, text } = own && acceptsRich(this.accept) ? asRich(encoded) : encoded;
-    const headers: HeaderTable = { "content-type": type, "x-content-type-options": "nosniff" };
-    if (status === WRONG_METHOD) headers.allow = "POST";
-    const wait = writeRetryAfter(reply);
-    if (wait) headers["retry-after"] = wait;
-    return this.answer(status ?? own ?? statusOf(reply), headers, text);
+/** Creates its `Headers` on first use, because most calls add none. */
+export class LazyReply implements HttpReply {
+  #headers: Headers | undefined;
+
+  get headers(): Headers {
+    this.#headers ??= new Headers();
+    return this.#headers;
   }
 
-  failure(error: unknown, status?: number): Answer {
-    return this.value(this.settings.refuse(error, this.name), status);
-  }
-
-  /** A `Response` that `context` threw, which is passed on as it is unless headers were added. */
-  response(thrown: Response): Response {
-    const added = this.added();
-    if (!added?.length) return thrown;
-    const { body, status, statusText } = thrown;
-    const headers = toHeadersInit(addHeaders({}, [...thrown.headers, ...added]));
-    return new Response(body, { status, statusText, headers });
-  }
-
-  stream(producer: Producer): Answer {
-    const { name, settings } = this;
-    const rich = acceptsRich(this.accept);
-    const item = (value: unknown): string => itemEvent(encodeItem(value, rich, settings.types));
-    const failure = (reply: Reply): string => errorEvent(this.encode(reply));
-    const headers: HeaderTable = {
-      "content-type": EVENT_STREAM,
-      "x-content-type-options": "nosniff",
-      // Or proxies and compression hold items back.
-      "cache-control": "no-cache, no-transform",
-      "x-accel-buffering": "no",
-    };
-    return this.answer(200, headers, {
-      start: (outlet) => sendEvents(producer, { item, failure }, outlet),
-      leave: () => producer.stop(readerLeft(name)),
+  /** Returns the added headers that can be sent, or `undefined` if `headers` was never used. */
+  addedHeaders(report: (error: Error) => void): [string, string][] | undefined {
+    if (!this.#headers) return undefined;
+    return [...this.#headers].filter(([name, value]) => {
+      if (FIELD_VALUE.test(value)) return !BODY_HEADER.test(name) && !CONNECTION_HEADER.test(name);
+      report(
+        new Error(`The reply header "${name}" holds a control character, so it was not sent.`),
+      );
+      return false;
     });
   }
+}
 
-  private ownStatusOf(reply: Reply): number | undefined {
-    if (reply.ok || this.accept === FIRST_CLIENT_ACCEPT) return undefined;
-    return this.settings.statuses.get(reply.error.code);
-  }
+/** The response for a reply that has been encoded as `body`. */
+export function jsonResponse(status: number, body: Encoded, reply: Reply): HttpResponse {
+  const headers: HeaderTable = { "content-type": body.type, "x-content-type-options": "nosniff" };
+  const wait = reply.ok ? undefined : retryAfterOf(reply.error);
+  // A bigint is never written with an exponent.
+  if (wait !== undefined) headers["retry-after"] = `${BigInt(Math.ceil(wait / 1000))}`;
+  return { status, headers, body: body.text };
+}
 
-  private encode(reply: Reply): Encoded & { readonly reply: Reply } {
-    const { settings, name, accept } = this;
-    const types = accept === FIRST_CLIENT_ACCEPT ? undefined : settings.types;
-    return encodeReply(settings, name, reply, acceptsRich(accept), types);
-  }
+/** The response for a stream. It asks proxies and compression middleware not to hold items back. */
+export function streamResponse(body: EventStream, added: [string, string][] = []): HttpResponse {
+  const headers: HeaderTable = {
+    "content-type": EVENT_STREAM,
+    "x-content-type-options": "nosniff",
+    "x-accel-buffering": "no",
+  };
+  addHeaders(headers, added);
+  const caching = `${headers["cache-control"] || "no-cache"}`;
+  headers["cache-control"] = NO_TRANSFORM.test(caching) ? caching : `${caching}, no-transform`;
+  return { status: 200, headers, body };
+}
 
-  private added(): [string, string][] | undefined {
-    return this.reply.added((error) => this.settings.refuse(error, this.name));
-  }
+/** Each header replaces the one in the table, except that cookies are appended. */
+export function addHeaders(table: HeaderTable, headers: Iterable<[string, string]>): HeaderTable {
+  for (const [name, value] of headers)
+    table[name] = name === "set-cookie" ? [...(table[name] ?? []), value] : value;
+  return table;
+}
 
-  private answer(status: number, headers: HeaderTable, body: Answer["body"]): Answer {
-    const added = this.added();
-    return { status, headers: added ? addHeaders(headers, added) : headers, body };
-  }
+export function toHeadersInit(table: HeaderTable): HeadersInit {
+  if (!table["set-cookie"]) return table as Record<string, string>;
+  return Object.entries(table).flatMap(([name, values]) =>
+    [values].flat().map((value): [string, string] => [name, value]),
+  );
 }

@@ -1,67 +1,176 @@
-import { check, errorAbout } from "../../errors/raise.js";
+// What happens to a request, in the Fetch handler and the Node handler alike.
+import { Cancellation } from "../../core/internal.js";
+import { check } from "../../errors/raise.js";
 import type { Gateway } from "../../gateway/types.js";
 import { onAbort } from "../../support/abort.js";
 import { checkCount, checkOptionalFunction } from "../../support/options.js";
-import { readTypes } from "../../wire/custom-types.js";
-import { decodeParsed, decodePayload } from "../../wire/decode.js";
-import { type MediaType, mediaTypeOf } from "../../wire/format.js";
-import { readStatuses, WRONG_MEDIA_TYPE, WRONG_METHOD } from "../../wire/status.js";
+import { discardStream, isStream } from "../../support/streams.js";
+import { type CustomTypes, readTypes } from "../../wire/custom-types.js";
+import { accepts, EVENT_STREAM } from "../../wire/format.js";
+import type { Reply } from "../../wire/reply.js";
+import { type DeclaredStatuses, readStatuses } from "../../wire/status.js";
 import { checkGateway } from "../shared/check-gateway.js";
-import { createStreams } from "../shared/streams.js";
-import { bodyTooLarge } from "./body.js";
-import type { Exchange } from "./exchange.js";
-import type { HandlerOptions } from "./options.js";
-import { decodeSegment, lastSegment, mediaProblem } from "./request.js";
-import { type Answer, Answering } from "./response.js";
-import { runCall } from "./run-call.js";
+import type { Producer } from "../shared/producer.js";
+import { dispatchIncoming, type GivenContext } from "../shared/receive.js";
+import {
+  createStreams,
+  readerLeft,
+  type StreamCapacity,
+  type Streams,
+  streamNotAccepted,
+} from "../shared/streams.js";
+import type { Endpoint, EndpointOptions, Refusal } from "./endpoint.js";
+import type { HttpRequest } from "./request.js";
+import { addHeaders, type HttpResponse, type LazyReply, streamResponse } from "./response.js";
+import { RpcEndpoint } from "./rpc-endpoint.js";
+import { createEventStream } from "./sse-writer.js";
+import { isResponse, prepareThrownResponse } from "./thrown-response.js";
 
-/** All that the two handlers have in common. A `Response` that it gives is one that `context` threw. */
-export function createProtocol<Context, Request>(
+/** The options of both HTTP handlers, apart from `context`. */
+export interface ServerOptions extends StreamCapacity {
+  /** The size limit of a request's body; 1 MiB by default. */
+  readonly maxBodyBytes?: number | undefined;
+  /** A status from 400 to 599 for each declared error code. A code that is not listed has 422. */
+  readonly status?: DeclaredStatuses | undefined;
+  /** Your own types that may be sent, by name. */
+  readonly types?: CustomTypes | undefined;
+  /** Abort this signal at shutdown to end the open streams and refuse new ones. Other calls go on. */
+  readonly shutdown?: AbortSignal | undefined;
+}
+
+/**
+ * Answers one request. `context` calls the user's function, which may add headers to `reply`.
+ * The result is a `Response` only if that function threw one.
+ */
+export type Server<Context> = (
+  request: HttpRequest,
+  reply: LazyReply,
+  context: (() => GivenContext<Context>) | undefined,
+) => HttpResponse | Promise<HttpResponse | Response>;
+
+/** Checks a handler's options. `owner` is the handler's name, for error messages. */
+export function createServer<Context>(
   owner: string,
   gateway: Gateway<Context>,
-  options: HandlerOptions<Context, Request>,
-): (exchange: Exchange<Request>) => Answer | Promise<Answer | Response> {
-  const { context, maxBodyBytes = 1024 * 1024, shutdown } = options;
+  options: ServerOptions & { readonly context?: unknown },
+): Server<Context> {
+  const { maxBodyBytes = 1024 * 1024, shutdown } = options;
   checkGateway(owner, gateway);
-  checkOptionalFunction(owner, "context", context);
+  checkOptionalFunction(owner, "context", options.context);
   checkCount(owner, "maxBodyBytes", maxBodyBytes);
   const isSignal = shutdown === undefined || typeof shutdown?.aborted === "boolean";
   check(isSignal, owner, "needs shutdown to be an AbortSignal");
-  const types = readTypes(owner, options.types);
-  const statuses = readStatuses(owner, options.status);
-  const settings = { refuse: gateway.refuse, statuses, types };
+  const endpointOptions: EndpointOptions = {
+    refuse: gateway.refuse,
+    maxBodyBytes,
+    types: readTypes(owner, options.types),
+    statuses: readStatuses(owner, options.status),
+  };
   const streams = createStreams(owner, gateway, options);
-  const server = { gateway, streams };
   if (shutdown) onAbort(shutdown, streams.close);
 
-  const readPayload = async (exchange: Exchange<Request>, name: string): Promise<unknown> => {
-    if (Number(exchange.header("content-length")) > maxBodyBytes)
-      throw bodyTooLarge(name, maxBodyBytes);
-    const body = await exchange.read(name, maxBodyBytes);
-    const type = mediaTypeOf(exchange.header("content-type")) as MediaType;
-    return "parsed" in body
-      ? decodeParsed(name, body.parsed, type, maxBodyBytes, types)
-      : decodePayload(name, body, type, maxBodyBytes, types);
+  return (request, reply, context) => {
+    const endpoint = new RpcEndpoint(request, endpointOptions);
+    const call = new HttpCall(gateway, streams, request, endpoint, reply);
+    const refusal = endpoint.check();
+    return refusal ? call.refuse(refusal) : call.run(context);
   };
+}
 
-  return (exchange) => {
-    const { method } = exchange;
-    const segment = lastSegment(exchange.url);
-    const decoded = decodeSegment(segment);
-    const name = decoded ?? segment;
-    const answering = new Answering(settings, name, exchange.header("accept"));
-    const badRequest = (problem: string, status?: number): Answer =>
-      answering.failure(errorAbout("BAD_REQUEST", name, problem), status);
+/** workerd throws if one request aborts the signal of another. That must not keep a stream from closing. */
+class RequestCancellation extends Cancellation {
+  override abort(reason: unknown): void {
+    try {
+      super.abort(reason);
+    } catch {
+      // The signal's request has already ended.
+    }
+  }
+}
 
-    if (method !== "POST") return badRequest(`was sent with ${method}. Use POST`, WRONG_METHOD);
-    const type = exchange.header("content-type");
-    const problem = mediaProblem(type, exchange.header("content-encoding"));
-    if (problem) return badRequest(problem, WRONG_MEDIA_TYPE);
-    if (decoded === undefined) return badRequest("is not valid percent-encoded UTF-8");
-    return runCall(server, exchange, answering, {
-      name,
-      context: context && (() => context(exchange.request, answering.reply)),
-      payload: () => readPayload(exchange, name),
+/** One request's call, from its context to its response. */
+class HttpCall<Context> {
+  private readonly cancellation = new RequestCancellation();
+  private isDisconnected = false;
+  /** Set once the response is a stream. */
+  private producer: Producer | undefined;
+
+  constructor(
+    private readonly gateway: Gateway<Context>,
+    private readonly streams: Streams,
+    private readonly request: HttpRequest,
+    private readonly endpoint: Endpoint,
+    private readonly reply: LazyReply,
+  ) {}
+
+  refuse({ error, status, allow }: Refusal): HttpResponse {
+    const response = this.respondWithError(error, status);
+    if (allow) response.headers.allow = allow;
+    return response;
+  }
+
+  /**
+   * Runs the command. If the client disconnects, the promise resolves at once. The call still waits
+   * for the handler, so that it can close a stream that the handler returns.
+   */
+  run(context: (() => GivenContext<Context>) | undefined): Promise<HttpResponse | Response> {
+    const { gateway, endpoint, cancellation } = this;
+    const { name } = endpoint;
+    return new Promise((resolve, reject) => {
+      // The subscription must end with the response, because Deno then aborts every request.
+      const unsubscribe = this.request.onDisconnect((reason) => {
+        this.isDisconnected = true;
+        if (this.producer) return this.producer.stop(readerLeft(name));
+        cancellation.abort(reason ?? readerLeft(name));
+        resolve(this.respondWithError(readerLeft(name)));
+      });
+
+      const onReply = (reply: Reply): void => {
+        const outcome =
+          reply.ok && isStream(reply.value) ? this.openStream(reply.value, unsubscribe) : reply;
+        if ("ok" in outcome) {
+          unsubscribe();
+          if (!this.isDisconnected) resolve(this.respond(outcome));
+        } else {
+          this.producer = outcome;
+          resolve(streamResponse(createEventStream(outcome, endpoint), this.addedHeaders()));
+        }
+      };
+
+      const onError = async (error: unknown): Promise<void> => {
+        unsubscribe();
+        if (!isResponse(error)) resolve(this.respondWithError(error));
+        else if (!this.isDisconnected)
+          resolve(await prepareThrownResponse(error, this.addedHeaders()));
+        else if (isStream(error.body)) await discardStream(error.body);
+      };
+
+      const incoming = { name, context, payload: () => endpoint.readPayload(), cancellation };
+      dispatchIncoming(gateway, incoming).then(onReply).catch(onError).catch(reject);
     });
-  };
+  }
+
+  /** Returns the stream's producer. If the stream cannot be sent, closes it and returns the failure. */
+  private openStream(stream: AsyncIterable<unknown>, onEnd: () => void): Producer | Reply {
+    const { name } = this.endpoint;
+    const call = { name, stream, aborter: this.cancellation, onEnd };
+    if (this.isDisconnected) return this.streams.discard(call, readerLeft(name));
+    if (accepts(this.request.header("accept"), EVENT_STREAM)) return this.streams.open(call);
+    return this.streams.discard(call, streamNotAccepted(name));
+  }
+
+  private respond(reply: Reply, status?: number): HttpResponse {
+    const response = this.endpoint.encodeReply(reply, status);
+    const added = this.addedHeaders();
+    if (added) addHeaders(response.headers, added);
+    return response;
+  }
+
+  private respondWithError(error: unknown, status?: number): HttpResponse {
+    return this.respond(this.gateway.refuse(error, this.endpoint.name), status);
+  }
+
+  private addedHeaders(): [string, string][] | undefined {
+    return this.reply.addedHeaders((error) => this.gateway.refuse(error, this.endpoint.name));
+  }
 }

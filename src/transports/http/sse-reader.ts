@@ -1,69 +1,127 @@
-import { createParser } from "eventsource-parser";
-import { isBusError } from "../../errors/bus-error.js";
+// Reads a stream from server-sent events. This format is under the compatibility promise.
+import { createParser, type EventSourceMessage } from "eventsource-parser";
+import { type BusError, isBusError } from "../../errors/bus-error.js";
+import { errorAbout } from "../../errors/raise.js";
+import type { Source } from "../../support/streams.js";
+import type { TypeTable } from "../../wire/custom-types.js";
+import { decodePayload, decodeReply } from "../../wire/decode.js";
+import { PLAIN, RICH } from "../../wire/format.js";
 import { createReader, streamCut } from "../shared/reader.js";
 import { startWatchdog, type Watchdog } from "../shared/watchdog.js";
-import { type ReplyBody, replyTooLarge } from "./client-body.js";
-import { type EventReading, readEvent } from "./events.js";
+import { ByteBuffer } from "./body.js";
 
-/** Room in the parser for the field names around an item of exactly the limit. */
-const FRAMING_LENGTH = 64;
-
-const utf8 = /* @__PURE__ */ new TextEncoder();
-
-/** Counts bytes only when it must: a character takes at most three. */
-function isOver(text: string, maxBytes: number): boolean {
-  return text.length * 3 > maxBytes && utf8.encode(text).length > maxBytes;
+export interface ReadOptions {
+  readonly name: string;
+  /** The size limit of a reply, or of one item. */
+  readonly maxBytes: number;
+  readonly types: TypeTable | undefined;
 }
 
-/** The items in a body of server-sent events, which is read only while the loop waits for one. */
+/** Room for the field names around an item whose size is exactly the limit. */
+const FRAMING_LENGTH = 64;
+/** Milliseconds for which a body may stay open after its last event. */
+const LINGER = 1000;
+const LINE_FEED = 10;
+const CARRIAGE_RETURN = 13;
+
+export function replyTooLarge(name: string, what: string, limit: number): BusError {
+  return errorAbout("TOO_LARGE", name, `got ${what} of over ${limit} bytes. Raise maxReplyBytes`);
+}
+
+/** Returns the stream's items. The body is read only while the caller's loop waits for an item. */
 export function readEvents(
-  body: ReplyBody,
-  reading: EventReading,
+  body: Source,
+  options: ReadOptions,
   signal: AbortSignal | undefined,
 ): AsyncIterable<unknown> {
-  const { name, maxBytes } = reading;
-  const cut = (why: string, cause?: unknown): void => reader.fail(streamCut(name, why, cause));
-  const tooLarge = (): void => reader.fail(replyTooLarge(name, "an item", maxBytes));
+  const { name, maxBytes, types } = options;
+  const maxBufferSize = maxBytes + FRAMING_LENGTH;
   const decoder = new TextDecoder("utf-8", { fatal: true });
-  /** Runs only while the loop waits, so that a stream that nobody reads holds no timer. */
+  const unparsed = new ByteBuffer();
+  /** The watchdog runs only while the loop waits, so a stream that nobody reads holds no timer. */
   let watchdog: Watchdog | undefined;
+
+  const failAsCut = (why: string, cause?: unknown): void =>
+    reader.fail(streamCut(name, why, cause));
+  const failAsTooLarge = (): void => reader.fail(replyTooLarge(name, "an item", maxBytes));
+
+  // An event with an unknown name is skipped, so that a later version can add more.
+  const onEvent = ({ event = "message", data }: EventSourceMessage): void => {
+    if (isLongerThan(data, maxBytes)) failAsTooLarge();
+    else if (event === "message" || event === "rich")
+      reader.item(decodePayload(name, data, event === "rich" ? RICH : PLAIN, maxBytes, types));
+    else if (event === "error" || event === "rich-error") {
+      const reply =
+        event === "error"
+          ? decodeReply(`{"ok":false,"error":${data}}`, PLAIN, options)
+          : decodeReply(data, RICH, options);
+      if (reply?.ok === false) reader.end(reply.error);
+      else failAsCut("it sent an error that is not a gateway's");
+    } else if (event === "end") reader.end();
+  };
+
+  // The parser keeps each piece of an unfinished line as a string, so the pieces wait here as bytes.
+  const onChunk = (chunk: Uint8Array): void => {
+    unparsed.append(chunk);
+    if (chunk.includes(LINE_FEED) || chunk.includes(CARRIAGE_RETURN))
+      parser.feed(decoder.decode(unparsed.take(), { stream: true }));
+    else if (unparsed.length > maxBufferSize) failAsTooLarge();
+  };
 
   const read = async (): Promise<void> => {
     watchdog = startWatchdog(
       () => {},
-      () => cut("its server has gone silent"),
+      () => failAsCut("its server has gone silent"),
     );
     try {
       while (reader.isWaiting()) {
-        const chunk = await body.next();
+        const { done, value } = await body.next();
         watchdog.heard();
-        if (chunk) parser.feed(decoder.decode(chunk, { stream: true }));
-        else cut("it stopped before its last event");
+        if (done) failAsCut("it stopped before its last event");
+        else onChunk(value as Uint8Array);
       }
     } catch (error) {
       if (isBusError(error)) reader.fail(error);
-      else cut("its body could not be read", error);
+      else failAsCut("its body could not be read", error);
     }
     watchdog.stop();
     watchdog = undefined;
   };
 
+  const parser = createParser({
+    maxBufferSize,
+    onEvent,
+    onError: ({ type }) => type === "max-buffer-size-exceeded" && failAsTooLarge(),
+  });
   const reader = createReader({
     name,
     signal,
     onWait: () => void (watchdog || read()),
     release(cancel) {
       watchdog?.stop();
-      if (cancel) body.close();
-      else body.finish();
+      if (cancel) closeBody(body);
+      else finishBody(body);
     },
   });
-  const sink = { ...reader, malformed: () => cut("it sent an error that is not a gateway's") };
-  const parser = createParser({
-    maxBufferSize: maxBytes + FRAMING_LENGTH,
-    onEvent: ({ event, data }) =>
-      isOver(data, maxBytes) ? tooLarge() : readEvent(event, data, reading, sink),
-    onError: ({ type }) => type === "max-buffer-size-exceeded" && tooLarge(),
-  });
   return reader.stream;
+}
+
+/** A character is at most three bytes in UTF-8, so most texts need not be encoded. */
+function isLongerThan(text: string, maxBytes: number): boolean {
+  return text.length * 3 > maxBytes && new TextEncoder().encode(text).length > maxBytes;
+}
+
+/** Drops the rest of the body, which closes the connection. */
+function closeBody(body: Source): void {
+  body.close().catch(() => {});
+}
+
+/** Waits for the end that should follow the last event, so that the connection can be used again. */
+function finishBody(body: Source): void {
+  const close = (): void => closeBody(body);
+  const timer = setTimeout(close, LINGER);
+  body
+    .next()
+    .then(({ done }) => done || close(), close)
+    .finally(() => clearTimeout(timer));
 }

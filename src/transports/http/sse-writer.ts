@@ -1,55 +1,59 @@
+// Writes a stream as server-sent events. This format is under the compatibility promise.
+import { type Encoded, PLAIN } from "../../wire/format.js";
 import { HEARTBEAT } from "../../wire/frames-flow.js";
-import type { Reply } from "../../wire/reply.js";
 import type { Producer } from "../shared/producer.js";
-import { END_EVENT, HEARTBEAT_EVENT } from "./events.js";
+import { readerLeft } from "../shared/streams.js";
+import type { Endpoint } from "./endpoint.js";
+import type { EventStream } from "./response.js";
 
-/** Where a handler takes the text of a stream. */
-export interface Outlet {
-  /** Tells whether there is room for more. If not, the outlet calls `resume` when there is. */
-  write(text: string): boolean;
-  end(text: string): void;
+/** A comment. It stops proxies from dropping an idle stream, and shows the reader that the server is alive. */
+const HEARTBEAT_EVENT = ":\n\n";
+/** The last event has data, because a parser drops an event that has none. */
+const END_EVENT = "event: end\ndata: null\n\n";
+
+function itemEvent({ type, text }: Encoded): string {
+  return type === PLAIN ? `data: ${text}\n\n` : `event: rich\ndata: ${text}\n\n`;
 }
 
-/** The body of an answer that is a stream. */
-export interface EventBody {
-  /** Starts writing, and gives `resume`. */
-  start(outlet: Outlet): () => void;
-  /** Stops the producer, because the reader has gone. */
-  leave(): void;
+function errorEvent({ type, text }: Encoded): string {
+  return `event: ${type === PLAIN ? "error" : "rich-error"}\ndata: ${text}\n\n`;
 }
 
-interface EventWriter {
-  item(value: unknown): string;
-  failure(reply: Reply): string;
-}
+/** The stream pulls an item from the producer only while the output has room. */
+export function createEventStream(producer: Producer, endpoint: Endpoint): EventStream {
+  return {
+    start(output) {
+      let isFull = false;
+      let wake: (() => void) | undefined;
+      const write = (text: string): void => {
+        isFull = !output.write(text);
+      };
+      const timer = setInterval(() => {
+        output.onHeartbeat?.();
+        if (!isFull) write(HEARTBEAT_EVENT);
+      }, HEARTBEAT);
 
-/** Pulls the producer into the outlet no faster than that empties, with heartbeats in between. */
-export function sendEvents(producer: Producer, writer: EventWriter, outlet: Outlet): () => void {
-  let isFull = false;
-  let wake: (() => void) | undefined;
-  const write = (text: string): void => {
-    isFull = !outlet.write(text);
-  };
-  const timer = setInterval(() => isFull || write(HEARTBEAT_EVENT), HEARTBEAT);
-
-  // Some servers and proxies hold the headers back until the body begins.
-  write(HEARTBEAT_EVENT);
-  producer.pipe({
-    item(value) {
-      write(writer.item(value));
-      if (!isFull) return undefined;
-      return new Promise((resolve) => {
-        wake = resolve;
+      // Some servers and proxies hold the headers back until the body begins.
+      write(HEARTBEAT_EVENT);
+      producer.pipe({
+        item(value) {
+          write(itemEvent(endpoint.encodeItem(value)));
+          if (!isFull) return undefined;
+          return new Promise((resolve) => {
+            wake = resolve;
+          });
+        },
+        end(failure) {
+          clearInterval(timer);
+          output.end(failure ? errorEvent(endpoint.encodeStreamError(failure)) : END_EVENT);
+        },
       });
-    },
-    end(failure) {
-      clearInterval(timer);
-      outlet.end(failure ? writer.failure(failure) : END_EVENT);
-    },
-  });
 
-  return () => {
-    isFull = false;
-    wake?.();
+      return () => {
+        isFull = false;
+        wake?.();
+      };
+    },
+    cancel: () => producer.stop(readerLeft(endpoint.name)),
   };
 }

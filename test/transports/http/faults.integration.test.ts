@@ -24,6 +24,39 @@ describe.each(HANDLERS)("with %s, a process's first AsyncLocalStorage store", (h
   );
 });
 
+describe.each(HANDLERS)("with %s, the process survives a failing file stream", (handler) => {
+  it.each([
+    ["that the caller does not accept", "BAD_REQUEST"],
+    ["over maxStreams", "UNAVAILABLE"],
+    ["after shutdown", "UNAVAILABLE"],
+    ["that is returned after the caller has left", "ABORTED"],
+  ])("%s", async (fault, code) => {
+    const seen = await runTypeScript("test/transports/http/discarded-file.ts", [handler, fault]);
+    expect(seen).toBe(`${code}, closed, alive\n`);
+  });
+});
+
+it.each([
+  "a request to createNodeHandler",
+  "a request to createHttpHandler",
+  "a request with a content-length to createHttpHandler",
+  "a reply",
+  "an event",
+])("%s that arrives a byte at a time fits a heap of 64 MB", async (kind) => {
+  const env = { NODE_OPTIONS: "--max-old-space-size=64" };
+  const seen = await runTypeScript("test/transports/http/one-byte-chunks.ts", [kind], { env });
+  expect(seen).toBe("whole\n");
+});
+
+it.each(["request", "request after express.text()", "reply", "event"])(
+  "10 MiB of nested arrays in a %s is TOO_LARGE under a heap of 96 MB",
+  async (kind) => {
+    const env = { NODE_OPTIONS: "--max-old-space-size=96" };
+    const seen = await runTypeScript("test/transports/http/deep-nesting.ts", [kind], { env });
+    expect(seen).toBe("TOO_LARGE\n");
+  },
+);
+
 it("a reader gives up on a server that has gone silent", async () => {
   const url = await listen((_, response) =>
     response.writeHead(200, { "content-type": "text/event-stream" }).write(":\n\n"),

@@ -1,8 +1,10 @@
+import { setFlagsFromString } from "node:v8";
+import { runInNewContext } from "node:vm";
 import { getRequestListener } from "@hono/node-server";
 import { createHttpHandler } from "busmap/http";
 import express from "express";
 import { Hono } from "hono";
-import { beforeEach, describe, expect, it } from "vitest";
+import { beforeEach, describe, expect, it, onTestFinished, vi } from "vitest";
 import { abortListeners, never, throwing, tick } from "../../support.js";
 import { createService, eventually } from "../call-sites.js";
 import { JSON_TYPE, listen, postChunked, postJson, serveFetch } from "./servers.js";
@@ -88,6 +90,22 @@ describe("the request's signal", () => {
     expect(abortListeners(request.signal)).toBe(0);
   });
 
+  it("still aborts the call after a garbage collection", async () => {
+    setFlagsFromString("--expose-gc");
+    const controller = new AbortController();
+    let signal;
+    service.bus.handle("student.hang", (_, call) => {
+      signal = call.signal;
+      return never();
+    });
+    handler(requestFor("student.hang", { signal: controller.signal }));
+    await eventually(() => expect(signal).toBeDefined());
+    await tick();
+    runInNewContext("gc")();
+    controller.abort();
+    expect(signal.aborted).toBe(true);
+  });
+
   it("spares a late result from being encoded", async () => {
     const controller = new AbortController();
     service.bus.handle("student.late", () => {
@@ -112,7 +130,57 @@ describe("the request's signal", () => {
   });
 });
 
+describe("at maxStreams", () => {
+  async function openAndWait(fakes) {
+    vi.useFakeTimers({ toFake: fakes });
+    onTestFinished(() => vi.useRealTimers());
+    const closed = vi.fn();
+    service.bus.handle("student.flood", async function* () {
+      try {
+        while (true) yield "x".repeat(20_000);
+      } finally {
+        closed();
+      }
+    });
+    handler = createHttpHandler(service.gateway, { maxStreams: 1 });
+    const first = await handler(requestFor("student.flood"));
+    onTestFinished(() => first.body.cancel());
+    return closed;
+  }
+
+  it("a reader that is only slow keeps its place", async () => {
+    const closed = await openAndWait(["setInterval", "clearInterval", "performance"]);
+    vi.advanceTimersByTime(600_000);
+    expect((await handler(requestFor("student.flood"))).status).toBe(503);
+    expect(closed).not.toHaveBeenCalled();
+  });
+
+  it("a stream keeps its place if its timer was only held up", async () => {
+    const closed = await openAndWait(["setInterval", "clearInterval"]);
+    const clock = vi.spyOn(performance, "now").mockReturnValue(performance.now() + 60_000);
+    onTestFinished(() => clock.mockRestore());
+    const second = handler(requestFor("student.flood"));
+    vi.advanceTimersByTime(5000);
+    expect((await second).status).toBe(503);
+    expect(closed).not.toHaveBeenCalled();
+  });
+});
+
+it("takes no binding named incoming for Node's request", async () => {
+  const binding = new Proxy({}, { get: () => () => {} });
+  expect((await handler(requestFor("student.echo"), { incoming: binding })).status).toBe(200);
+});
+
 describe("context", () => {
+  it("gets what the server passed after the request as reply.args", async () => {
+    const context = vi.fn((_, _reply) => {});
+    handler = createHttpHandler(service.gateway, { context });
+    const [env, ctx] = [{ REGION: "eu" }, { waitUntil() {} }];
+    await handler(requestFor("student.echo"));
+    await new Hono().mount("/", handler).fetch(requestFor("student.echo"), env, ctx);
+    expect(context.mock.calls.map(([, reply]) => reply.args)).toEqual([[], [env, ctx]]);
+  });
+
   it("keeps the default of its second parameter", async () => {
     const context = (_, user = "guest") => ({ user });
     const response = await createHttpHandler(service.gateway, { context })(

@@ -6,7 +6,7 @@ import cors from "cors";
 import express from "express";
 import fastify from "fastify";
 import { beforeEach, describe, expect, it, onTestFinished, vi } from "vitest";
-import { deferred, throwing } from "../../support.js";
+import { deferred, drain, throwing } from "../../support.js";
 import { createService, eventually, RICH_VALUE } from "../call-sites.js";
 import { callOnSocket, clientOf, JSON_TYPE, listen, postChunked, postJson } from "./servers.js";
 
@@ -186,6 +186,39 @@ it("reports a thrown Response that cannot be sent, and goes on", async () => {
   expect(service.onError).toHaveBeenCalledOnce();
 });
 
+describe("when other code ends the response of an open stream", () => {
+  it.each([
+    ["an item", (controller) => controller.enqueue("late")],
+    ["the end", (controller) => controller.close()],
+    ["a failure", (controller) => controller.error(new Error("Late"))],
+  ])("%s is not written after it, and the reader gets UNAVAILABLE", async (_, finish) => {
+    let controller;
+    let served;
+    const errors = [];
+    service.bus.handle(
+      "student.watch",
+      () =>
+        new ReadableStream({
+          start(own) {
+            controller = own;
+          },
+        }),
+    );
+    handler = createNodeHandler(service.gateway, { maxStreams: 1 });
+    const url = await listen((request, response) => {
+      served = response.on("error", (error) => errors.push(error.code));
+      handler(request, response);
+    });
+    const client = clientOf({ url });
+    const stream = await client.send("student.watch");
+    finish(controller);
+    served.end();
+    expect(await drain(stream)).toMatchObject({ items: [], error: { code: "UNAVAILABLE" } });
+    expect(errors).toEqual([]);
+    expect((await drain(await client.send("student.count", 1))).items).toHaveLength(1);
+  });
+});
+
 it("aborts every pipelined call when their socket closes", async () => {
   const socket = callOnSocket(await listen(handler), ...Array(20).fill("student.wait"));
   await eventually(() => expect(service.waits).toHaveLength(20));
@@ -196,7 +229,7 @@ it("aborts every pipelined call when their socket closes", async () => {
 describe("under node:http2", () => {
   let session;
   beforeEach(async () => {
-    const server = createServer(handler).listen(0, "127.0.0.1");
+    const server = createServer((...args) => handler(...args)).listen(0, "127.0.0.1");
     await once(server, "listening");
     session = connect(`http://127.0.0.1:${server.address().port}`);
     onTestFinished(() => {
@@ -223,6 +256,17 @@ describe("under node:http2", () => {
     expect((await post("student.taken")).status).toBe(409);
     expect((await post("student.echo", " ".repeat(2 ** 20 + 1))).status).toBe(413);
     expect((await post("student.count", "200")).body.match(/^data: "x/gm)).toHaveLength(200);
+  });
+
+  it("sends a fetched Response that context throws, and drops headers that HTTP/2 forbids", async () => {
+    const page = await listen((_, response) => response.writeHead(401).end("Log in"));
+    handler = createNodeHandler(service.gateway, {
+      async context(_, reply) {
+        reply.headers.set("proxy-connection", "close");
+        throw await fetch(page);
+      },
+    });
+    expect(await post("student.echo")).toMatchObject({ status: 401, body: "Log in" });
   });
 
   it("aborts only the call that was reset", async () => {

@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { request as nodeRequest } from "node:http";
-import { gzipSync } from "node:zlib";
+import { brotliCompressSync, deflateSync, gzipSync } from "node:zlib";
 import { BusError } from "busmap";
 import fc from "fast-check";
 import { beforeEach, describe, expect, it, vi } from "vitest";
@@ -224,6 +224,18 @@ describe.each(HANDLERS)("%s", (owner, createListener) => {
       },
     );
 
+    it.each([401, 407, 408, 421, 425, 429, 503])(
+      "with the status %d runs once, and is itself at httpTransport",
+      async (status) => {
+        const run = vi.fn((_, call) => Promise.reject(call.fail("NO", 7)));
+        service.bus.handle("student.refuse", run);
+        await serve({ status: { NO: status } });
+        const { error } = await clientOf({ url: origin }).trySend("student.refuse");
+        expect([error.code, error.data, run.mock.calls.length]).toEqual(["NO", 7, 1]);
+        expect((await postChunked(`${origin}/student.refuse`)).status).toBe(status);
+      },
+    );
+
     it("has 422 for the client of 0.1.0", async () => {
       expect((await postJson(`${origin}/student.taken`, 1, FIRST_CLIENT)).status).toBe(422);
     });
@@ -304,6 +316,76 @@ describe.each(HANDLERS)("%s", (owner, createListener) => {
       const response = await postJson(`${origin}/student.echo`);
       expect([response.status, await response.text()]).toEqual([401, "Log in 学生"]);
       expect(response.headers.getSetCookie()).toEqual(["c=3", ...COOKIES]);
+    });
+  });
+
+  describe("a Response that context throws", () => {
+    const PAGE = "Log in 学生";
+
+    async function refuseWith(getResponse) {
+      await serve({ context: async () => Promise.reject(await getResponse()) });
+      const request = nodeRequest(`${origin}/student.echo`, { method: "POST", headers: JSON_TYPE });
+      const [response] = await once(request.end(), "response");
+      const { statusCode, headers } = response;
+      return { statusCode, headers, body: Buffer.concat(await response.toArray()) };
+    }
+
+    async function fetchPage(encoding, body) {
+      const headers = { "content-encoding": encoding, "content-length": body.length, "x-id": "7" };
+      return fetch(await listen((_, response) => response.writeHead(401, headers).end(body)));
+    }
+
+    it.each([
+      ["gzip", gzipSync],
+      ["br", brotliCompressSync],
+      ["deflate", deflateSync],
+      ["deflate, gzip", (text) => gzipSync(deflateSync(text))],
+    ])("has its status and text if fetch has unpacked it from %s", async (encoding, pack) => {
+      const { statusCode, headers, body } = await refuseWith(() => fetchPage(encoding, pack(PAGE)));
+      expect([statusCode, headers["x-id"], `${body}`]).toEqual([401, "7", PAGE]);
+      expect(headers["content-encoding"]).toBeUndefined();
+    });
+
+    it("has its text if it is a copy of a fetched one", async () => {
+      const fetched = await fetchPage("gzip", gzipSync(PAGE));
+      const { headers, body } = await refuseWith(() => new Response(fetched.body, fetched));
+      expect([headers["content-encoding"], `${body}`]).toEqual([undefined, PAGE]);
+    });
+
+    it.each([
+      ["gzip", gzipSync(PAGE)],
+      ["br", brotliCompressSync(PAGE)],
+    ])("keeps the encoding %s of a body that really has it", async (encoding, packed) => {
+      const init = { status: 401, headers: { "content-encoding": encoding } };
+      const { headers, body } = await refuseWith(() => new Response(packed, init));
+      expect([headers["content-encoding"], body]).toEqual([encoding, packed]);
+    });
+
+    it("keeps an encoding that fetch does not know", async () => {
+      const { headers } = await refuseWith(() => fetchPage("compress", Buffer.of(0x1f, 0x9d)));
+      expect(headers["content-encoding"]).toBe("compress");
+    });
+
+    it("is closed if the caller has gone", async () => {
+      const [arrived, left, cancel] = [deferred(), deferred(), deferred()];
+      const listener = createListener(service.gateway, {
+        async context() {
+          arrived.resolve();
+          await left.promise;
+          throw new Response(new ReadableStream({ cancel: cancel.resolve }), { status: 401 });
+        },
+      });
+      const url = await listen((request, response) =>
+        listener(
+          request,
+          response.on("close", () => setImmediate(left.resolve)),
+        ),
+      );
+      const socket = callOnSocket(url, "student.echo");
+      await arrived.promise;
+      socket.destroy();
+      await cancel.promise;
+      expect(service.onError).not.toHaveBeenCalled();
     });
   });
 

@@ -1,5 +1,7 @@
 import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
+import compression from "compression";
+import express from "express";
 import { afterEach, beforeEach, describe, expect, it, vi } from "vitest";
 import { deferred, drain, never, rejectionOf } from "../../support.js";
 import { createService, eventually } from "../call-sites.js";
@@ -71,6 +73,26 @@ describe.each(HANDLERS)("%s", (_, createListener) => {
       "",
     ]);
     expect(vi.getTimerCount()).toBe(0);
+  });
+
+  it.each([
+    ["no-store", "no-store, no-transform"],
+    ["private, no-transform", "private, no-transform"],
+  ])("with cache-control: %s, gets items through Express's compression()", async (own, sent) => {
+    watch((count) => (count ? never() : "first"));
+    const context = (_, reply) => reply.headers.set("cache-control", own);
+    const listener = createListener(service.gateway, { context });
+    const url = await listen(
+      express().use(compression(), (request, response) => listener(request, response)),
+    );
+    const { headers, body } = await postJson(`${url}/student.watch`);
+    expect([headers.get("cache-control"), headers.get("content-encoding")]).toEqual([sent, null]);
+    let text = "";
+    for await (const chunk of body) {
+      text += Buffer.from(chunk);
+      if (text.includes("first")) break;
+    }
+    expect(text).toBe(':\n\ndata: "first"\n\n');
   });
 
   it("ends a failed stream with the reply's error, rich for a caller that reads it", async () => {
