@@ -9,16 +9,15 @@ import { type CustomTypes, readTypes } from "../../wire/custom-types.js";
 import { accepts, EVENT_STREAM } from "../../wire/format.js";
 import type { Reply } from "../../wire/reply.js";
 import { type DeclaredStatuses, readStatuses } from "../../wire/status.js";
-import { checkGateway } from "../shared/check-gateway.js";
-import type { Producer } from "../shared/producer.js";
-import { dispatchIncoming, type GivenContext } from "../shared/receive.js";
+import { checkGateway, dispatchIncoming, type GivenContext } from "../shared/receive.js";
 import {
   createStreams,
+  type Producer,
   readerLeft,
   type StreamCapacity,
   type Streams,
   streamNotAccepted,
-} from "../shared/streams.js";
+} from "../shared/stream-writer.js";
 import type { Endpoint, EndpointOptions, Refusal } from "./endpoint.js";
 import type { HttpRequest } from "./request.js";
 import { addHeaders, type HttpResponse, type LazyReply, streamResponse } from "./response.js";
@@ -153,7 +152,7 @@ class HttpCall<Context> {
   /** Returns the stream's producer. If the stream cannot be sent, closes it and returns the failure. */
   private openStream(stream: AsyncIterable<unknown>, onEnd: () => void): Producer | Reply {
     const { name } = this.endpoint;
-    const call = { name, stream, aborter: this.cancellation, onEnd };
+    const call = { name, stream, cancellation: this.cancellation, onEnd };
     if (this.isDisconnected) return this.streams.discard(call, readerLeft(name));
     if (accepts(this.request.header("accept"), EVENT_STREAM)) return this.streams.open(call);
     return this.streams.discard(call, streamNotAccepted(name));

@@ -2,11 +2,13 @@
 import { createParser, type EventSourceMessage } from "eventsource-parser";
 import { type BusError, isBusError } from "../../errors/bus-error.js";
 import { errorAbout } from "../../errors/raise.js";
+import { createChannel } from "../../support/channel.js";
 import type { Source } from "../../support/streams.js";
 import type { TypeTable } from "../../wire/custom-types.js";
 import { decodePayload, decodeReply } from "../../wire/decode.js";
 import { PLAIN, RICH } from "../../wire/format.js";
-import { createReader, streamCut } from "../shared/reader.js";
+import { isOver } from "../../wire/frames-text.js";
+import { errorOfReply, streamCut } from "../shared/stream-reader.js";
 import { startWatchdog, type Watchdog } from "../shared/watchdog.js";
 import { ByteBuffer } from "./body.js";
 
@@ -42,22 +44,22 @@ export function readEvents(
   let watchdog: Watchdog | undefined;
 
   const failAsCut = (why: string, cause?: unknown): void =>
-    reader.fail(streamCut(name, why, cause));
-  const failAsTooLarge = (): void => reader.fail(replyTooLarge(name, "an item", maxBytes));
+    channel.fail(streamCut(name, why, { cause }));
+  const failAsTooLarge = (): void => channel.fail(replyTooLarge(name, "an item", maxBytes));
 
   // An event with an unknown name is skipped, so that a later version can add more.
   const onEvent = ({ event = "message", data }: EventSourceMessage): void => {
-    if (isLongerThan(data, maxBytes)) failAsTooLarge();
+    if (isOver(data, maxBytes)) failAsTooLarge();
     else if (event === "message" || event === "rich")
-      reader.item(decodePayload(name, data, event === "rich" ? RICH : PLAIN, maxBytes, types));
+      channel.push(decodePayload(name, data, event === "rich" ? RICH : PLAIN, maxBytes, types));
     else if (event === "error" || event === "rich-error") {
       const reply =
         event === "error"
           ? decodeReply(`{"ok":false,"error":${data}}`, PLAIN, options)
           : decodeReply(data, RICH, options);
-      if (reply?.ok === false) reader.end(reply.error);
+      if (reply?.ok === false) channel.end(errorOfReply(name, reply.error));
       else failAsCut("it sent an error that is not a gateway's");
-    } else if (event === "end") reader.end();
+    } else if (event === "end") channel.end();
   };
 
   // The parser keeps each piece of an unfinished line as a string, so the pieces wait here as bytes.
@@ -74,14 +76,14 @@ export function readEvents(
       () => failAsCut("its server has gone silent"),
     );
     try {
-      while (reader.isWaiting()) {
+      while (channel.isWaiting()) {
         const { done, value } = await body.next();
         watchdog.heard();
         if (done) failAsCut("it stopped before its last event");
         else onChunk(value as Uint8Array);
       }
     } catch (error) {
-      if (isBusError(error)) reader.fail(error);
+      if (isBusError(error)) channel.fail(error);
       else failAsCut("its body could not be read", error);
     }
     watchdog.stop();
@@ -93,22 +95,16 @@ export function readEvents(
     onEvent,
     onError: ({ type }) => type === "max-buffer-size-exceeded" && failAsTooLarge(),
   });
-  const reader = createReader({
-    name,
+  const channel = createChannel<unknown>({
     signal,
     onWait: () => void (watchdog || read()),
-    release(cancel) {
+    onClose(hasEnded) {
       watchdog?.stop();
-      if (cancel) closeBody(body);
-      else finishBody(body);
+      if (hasEnded) finishBody(body);
+      else closeBody(body);
     },
   });
-  return reader.stream;
-}
-
-/** A character is at most three bytes in UTF-8, so most texts need not be encoded. */
-function isLongerThan(text: string, maxBytes: number): boolean {
-  return text.length * 3 > maxBytes && new TextEncoder().encode(text).length > maxBytes;
+  return channel.stream;
 }
 
 /** Drops the rest of the body, which closes the connection. */

@@ -1,8 +1,7 @@
 // Writes a stream as server-sent events. This format is under the compatibility promise.
 import { type Encoded, PLAIN } from "../../wire/format.js";
 import { HEARTBEAT } from "../../wire/frames-flow.js";
-import type { Producer } from "../shared/producer.js";
-import { readerLeft } from "../shared/streams.js";
+import { type Producer, readerLeft } from "../shared/stream-writer.js";
 import type { Endpoint } from "./endpoint.js";
 import type { EventStream } from "./response.js";
 
