@@ -1,5 +1,6 @@
 // The body of a streamed response in the Fetch handler.
 import { sleep } from "../../support/abort.js";
+import { encodeUtf8 } from "../../wire/bytes.js";
 import { HEARTBEAT } from "../../wire/frames-flow.js";
 import type { EventStream } from "./response.js";
 
@@ -47,14 +48,13 @@ export function toWebStream(
   events: EventStream,
   monitor: StreamMonitor,
 ): ReadableStream<Uint8Array> {
-  const encoder = new TextEncoder();
   let pending = "";
   let isPulling = false;
   let isEnded = false;
   let resume: () => void;
 
   const flush = (controller: ReadableStreamDefaultController<Uint8Array>): void => {
-    const chunk = encoder.encode(pending);
+    const chunk = encodeUtf8(pending);
     pending = "";
     isPulling = false;
     controller.enqueue(chunk);

@@ -1,10 +1,9 @@
 // `POST <any base>/module.command`. This format is under the compatibility promise.
 import { errorAbout } from "../../errors/raise.js";
-import { encodeItem, encodeReply } from "../../wire/encode.js";
+import { encodeItem, encodeReply, toRich } from "../../wire/encode.js";
 import { acceptsRich, type Encoded, PLAIN, RICH } from "../../wire/format.js";
 import type { Reply } from "../../wire/reply.js";
 import { isHandledByFetch, statusOf, WRONG_MEDIA_TYPE, WRONG_METHOD } from "../../wire/status.js";
-import { writeTable } from "../../wire/table.js";
 import type { Endpoint, EndpointOptions, Refusal } from "./endpoint.js";
 import {
   decodeBody,
@@ -24,11 +23,6 @@ export function lastSegment(url: string): string {
   let end = path.length;
   while (path[end - 1] === "/") end--;
   return path.slice(path.lastIndexOf("/", end - 1) + 1, end);
-}
-
-function toExtendedJson(encoded: Encoded): Encoded {
-  if (encoded.type === RICH) return encoded;
-  return { type: RICH, text: writeTable(JSON.parse(encoded.text), undefined) };
 }
 
 /** The name is the last segment of the path, the payload is the body, and the reply has its envelope. */
@@ -70,7 +64,7 @@ export class RpcEndpoint implements Endpoint {
     const { reply } = encoded;
     const declared = this.declaredStatusOf(reply);
     // No proxy sends extended JSON, so the client can tell this reply from a proxy's at any status.
-    const body = declared && acceptsRich(this.accept) ? toExtendedJson(encoded) : encoded;
+    const body = declared && acceptsRich(this.accept) ? toRich(encoded) : encoded;
     return jsonResponse(status ?? declared ?? statusOf(reply), body, reply);
   }
 
