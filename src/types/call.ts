@@ -38,13 +38,10 @@ type NothingToFailWith = (
  * }
  * ```
  */
-// The wrapper drops the alias, so that the compiler compares two of these by their signatures.
-export type CanFail<Errors extends object> = {
-  expanded: {
-    /** Creates one of the errors, to throw. */
-    readonly fail: Fail<FailArgs<Errors>>;
-  };
-}["expanded"];
+export interface CanFail<Errors extends object> {
+  /** Creates one of the errors, to throw. */
+  readonly fail: (...args: FailArgs<Errors>) => BusError;
+}
 
 /** What handlers and middleware know about any call, whatever the map. */
 export interface CallInfo<Context = unknown> {
