@@ -1,16 +1,85 @@
+import { readdirSync } from "node:fs";
 import { copyFile } from "node:fs/promises";
+import { basename, dirname, relative, resolve } from "node:path";
 import { defineConfig } from "tsup";
+import ts from "typescript";
 
-// Built in, so that installing busmap brings no other package. devalue also ships only as ESM, and
-// does not promise a stable format.
-const builtIn = ["devalue", "eventsource-parser"];
+// Built in, so that installing busmap brings no other package.
+const builtIn = ["eventsource-parser"];
 
-export default defineConfig({
+const entries = readdirSync("src/entries").map((file) => resolve("src/entries", file));
+
+/** The declarations of each source file, by the path that they would have on disk. */
+function emitDeclarations(): Map<string, string> {
+  const { config } = ts.readConfigFile("tsconfig.json", ts.sys.readFile);
+  const { options } = ts.parseJsonConfigFileContent(config, ts.sys, ".");
+  // `npm run typecheck` checks the source, so the build need not.
+  const emitOnly = { noEmit: false, noCheck: true, declaration: true, emitDeclarationOnly: true };
+  const files = new Map<string, string>();
+  const { diagnostics } = ts
+    .createProgram(entries, { ...options, ...emitOnly })
+    .emit(undefined, (path, text) => files.set(resolve(path), text));
+  if (diagnostics.length)
+    throw new Error(ts.formatDiagnostics(diagnostics, ts.createCompilerHost({})));
+  return files;
+}
+
+/** `src/gateway/types.d.ts` becomes `gateway/types`. */
+function sourceName(path: string): string {
+  return relative("src", path).replaceAll("\\", "/").replace(".d.ts", "");
+}
+
+/**
+ * Bundles the declarations, with real names for every type and file. tsup's own bundler shortens
+ * the names, which then appear in users' compile errors.
+ *
+ * The core's types share one file, so that its helper types need not be exported. With
+ * `declaration: true`, a user's compiler writes out a helper that is private to its file, but fails
+ * on one that is exported from a file outside the package's `exports`.
+ *
+ * The plug-in is pinned. Its 6.5 imports a shared type through any entry point that exports it, and
+ * so loads that entry point's DOM or NATS types too.
+ */
+async function buildDeclarations(): Promise<void> {
+  const [{ rollup }, { dts }] = await Promise.all([import("rollup"), import("rollup-plugin-dts")]);
+  const files = emitDeclarations();
+  const bundle = await rollup({
+    input: Object.fromEntries(
+      entries.map((path) => [basename(path, ".ts"), path.replace(/ts$/, "d.ts")]),
+    ),
+    external: (id) => id.startsWith("@nats-io/"),
+    plugins: [
+      {
+        name: "emitted-declarations",
+        resolveId: (id, importer = "") => resolve(dirname(importer), id.replace(/\.js$/, ".d.ts")),
+        load: (path) => files.get(path),
+      },
+      dts(),
+    ],
+  });
+  for (const extension of ["d.ts", "d.cts"]) {
+    await bundle.write({
+      dir: "dist",
+      minifyInternalExports: false,
+      hoistTransitiveImports: false,
+      onlyExplicitManualChunks: true,
+      manualChunks: (path) => (/^(core|errors|types)\//.test(sourceName(path)) ? "bus" : undefined),
+      entryFileNames: `[name].${extension}`,
+      chunkFileNames: ({ name, moduleIds }) =>
+        `types/${name === "bus" ? name : sourceName(moduleIds.at(-1) ?? name)}.${extension}`,
+    });
+  }
+}
+
+// TEMPORARY: until every checkout has rollup-plugin-dts. Then `dts` below is just `false`.
+const lacksBundler = !ts.sys.directoryExists("node_modules/rollup-plugin-dts");
+
+export default defineConfig((flags) => ({
   entry: ["src/entries/*.ts"],
   format: ["esm", "cjs"],
   target: "es2022",
   platform: "neutral",
-  dts: true,
+  dts: lacksBundler,
   clean: true,
   // Entry points share one copy of the core, in both formats.
   splitting: true,
@@ -21,5 +90,6 @@ export default defineConfig({
   async onSuccess() {
     for (const name of builtIn)
       await copyFile(`node_modules/${name}/LICENSE`, `dist/LICENSE.${name}`);
+    if (flags.dts !== false && !lacksBundler) await buildDeclarations();
   },
-});
+}));
