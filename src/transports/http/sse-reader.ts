@@ -1,5 +1,4 @@
 // Reads a stream from server-sent events. This format is under the compatibility promise.
-import { createParser, type EventSourceMessage } from "eventsource-parser";
 import { type BusError, isBusError } from "../../errors/bus-error.js";
 import { errorAbout } from "../../errors/raise.js";
 import { createChannel } from "../../support/channel.js";
@@ -10,7 +9,7 @@ import { PLAIN, RICH } from "../../wire/format.js";
 import { isOver } from "../../wire/frames-text.js";
 import { errorOfReply, streamCut } from "../shared/stream-reader.js";
 import { startWatchdog, type Watchdog } from "../shared/watchdog.js";
-import { ByteBuffer } from "./body.js";
+import { createEventParser } from "./sse-parser.js";
 
 export interface ReadOptions {
   readonly name: string;
@@ -23,8 +22,6 @@ export interface ReadOptions {
 const FRAMING_LENGTH = 64;
 /** Milliseconds for which a body may stay open after its last event. */
 const LINGER = 1000;
-const LINE_FEED = 10;
-const CARRIAGE_RETURN = 13;
 
 export function replyTooLarge(name: string, what: string, limit: number): BusError {
   return errorAbout("TOO_LARGE", name, `got ${what} of over ${limit} bytes. Raise maxReplyBytes`);
@@ -37,9 +34,6 @@ export function readEvents(
   signal: AbortSignal | undefined,
 ): AsyncIterable<unknown> {
   const { name, maxBytes, types } = options;
-  const maxBufferSize = maxBytes + FRAMING_LENGTH;
-  const decoder = new TextDecoder("utf-8", { fatal: true });
-  const unparsed = new ByteBuffer();
   /** The watchdog runs only while the loop waits, so a stream that nobody reads holds no timer. */
   let watchdog: Watchdog | undefined;
 
@@ -48,7 +42,7 @@ export function readEvents(
   const failAsTooLarge = (): void => channel.fail(replyTooLarge(name, "an item", maxBytes));
 
   // An event with an unknown name is skipped, so that a later version can add more.
-  const onEvent = ({ event = "message", data }: EventSourceMessage): void => {
+  const parser = createEventParser((event, data) => {
     if (isOver(data, maxBytes)) failAsTooLarge();
     else if (event === "message" || event === "rich")
       channel.push(decodePayload(name, data, event === "rich" ? RICH : PLAIN, maxBytes, types));
@@ -60,15 +54,7 @@ export function readEvents(
       if (reply?.ok === false) channel.end(errorOfReply(name, reply.error));
       else failAsCut("it sent an error that is not a gateway's");
     } else if (event === "end") channel.end();
-  };
-
-  // The parser keeps each piece of an unfinished line as a string, so the pieces wait here as bytes.
-  const onChunk = (chunk: Uint8Array): void => {
-    unparsed.append(chunk);
-    if (chunk.includes(LINE_FEED) || chunk.includes(CARRIAGE_RETURN))
-      parser.feed(decoder.decode(unparsed.take(), { stream: true }));
-    else if (unparsed.length > maxBufferSize) failAsTooLarge();
-  };
+  });
 
   const read = async (): Promise<void> => {
     watchdog = startWatchdog(
@@ -80,7 +66,8 @@ export function readEvents(
         const { done, value } = await body.next();
         watchdog.heard();
         if (done) failAsCut("it stopped before its last event");
-        else onChunk(value as Uint8Array);
+        else parser.feed(value as Uint8Array);
+        if (parser.buffered() > maxBytes + FRAMING_LENGTH) failAsTooLarge();
       }
     } catch (error) {
       if (isBusError(error)) channel.fail(error);
@@ -90,11 +77,6 @@ export function readEvents(
     watchdog = undefined;
   };
 
-  const parser = createParser({
-    maxBufferSize,
-    onEvent,
-    onError: ({ type }) => type === "max-buffer-size-exceeded" && failAsTooLarge(),
-  });
   const channel = createChannel<unknown>({
     signal,
     onWait: () => void (watchdog || read()),

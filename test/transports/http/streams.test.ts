@@ -226,6 +226,7 @@ describe("httpTransport", () => {
     ["BAD_REQUEST", "data: {\n\n"],
     ["TOO_LARGE", `data: "${"学".repeat(33)}"\n\n`],
     ["TOO_LARGE", `data: "${"x".repeat(1000)}`],
+    ["TOO_LARGE", "data\n".repeat(1000)],
   ])("gives %s for the item %#, and hangs up", async (code, event) => {
     const full = "x".repeat(98);
     const write = (response) => response.write(`data: "${full}"\n\n${event}`);
