@@ -28,6 +28,15 @@ servePort(gateway, socket, { context: (request: Request) => ({ user: request.url
 // @ts-expect-error a type needs `decode`
 portTransport(socket, { types: { Url: { is: () => true, encode: String } } });
 
+declare const limit: number | undefined;
+portTransport(socket, { maxMessageBytes: limit, maxReplyBytes: 1024 });
+portTransport(new BroadcastChannel("chat"));
+portTransport(new SharedWorker("chat.js").port);
+// @ts-expect-error a limit is a number of bytes
+portTransport(socket, { maxMessageBytes: "1mb" });
+// @ts-expect-error a shared worker's port is the port
+portTransport(new SharedWorker("chat.js"));
+
 bus.fallback("chat", remote(portTransport(socket, { timeout: 1000 })));
 for await (const word of await bus.send("chat.answer", "Why?"))
   expectTypeOf(word).toEqualTypeOf<string>();

@@ -144,7 +144,10 @@ describe("between threads", () => {
     far.on("message", (message) => seen.push(message));
     servePort(createService().gateway, far, { maxMessageBytes: 100 });
     const bytes = new Uint8Array(3_000_000).fill(7);
-    const echoed = await clientOn(near, { maxReplyBytes: 100 }).send("t.echo", bytes);
+    const echoed = await clientOn(near, { maxReplyBytes: 100, maxMessageBytes: 100 }).send(
+      "t.echo",
+      bytes,
+    );
     expect(Buffer.compare(echoed, bytes)).toBe(0);
     expect(seen.at(-1)[4]).toBeInstanceOf(Uint8Array);
   });
@@ -180,6 +183,7 @@ it.each([
   ["gateway", (port) => servePort(port, port), "needs a gateway"],
   ["timeout", (port) => portTransport(port, { timeout: 0 }), "timeout"],
   ["maxReplyBytes", (port) => portTransport(port, { maxReplyBytes: 0.5 }), "maxReplyBytes"],
+  ["call size", (port) => portTransport(port, { maxMessageBytes: 0 }), "maxMessageBytes"],
   ...["context", "concurrency", "backlog", "maxStreams", "maxMessageBytes", "types"].map((key) => [
     key,
     (port) => servePort(createService().gateway, port, { [key]: -1 }),

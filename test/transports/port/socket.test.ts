@@ -6,7 +6,7 @@ import { WebSocket } from "ws";
 import { HEARTBEAT } from "../../../src/wire/frames-flow.js";
 import { freePort, rejectionOf, tick } from "../../support.js";
 import { createService } from "./service.mjs";
-import { clientOn, listen, socketPair, until } from "./support.js";
+import { clientOn, listen, rawPeer, socketPair, until, useFakeIntervals } from "./support.js";
 
 it("a socket may still be connecting, in either role", async () => {
   const { gateway } = createService();
@@ -27,6 +27,52 @@ it("a socket that cannot connect fails its calls with the cause", async () => {
     code: "UNAVAILABLE",
     cause: { code: "ECONNREFUSED" },
   });
+});
+
+describe("a close", () => {
+  it("puts its code and reason in the errors of calls, streams and later calls", async () => {
+    const [near, far] = await socketPair();
+    servePort(createService().gateway, far);
+    const client = clientOn(near);
+    const call = client.send("t.hang");
+    const stream = await client.send("t.items", { count: 0, idle: true });
+    far.close(4401, "Signed out");
+    const errors = await Promise.all([call, stream.next()].map(rejectionOf));
+    errors.push(await rejectionOf(client.send("t.echo")));
+    const data = { closeCode: 4401, closeReason: "Signed out" };
+    expect(errors).toMatchObject(Array(3).fill({ code: "UNAVAILABLE", data }));
+  });
+
+  it.each([
+    ["call", { maxPayload: 1000 }, {}, { closeCode: 1009 }],
+    ["reply", {}, { maxPayload: 1000 }, {}],
+  ])("for a %s over ws's maxPayload says that it was too large", async (_, server, own, data) => {
+    const { url } = await listen((socket) => servePort(createService().gateway, socket), server);
+    const error = await rejectionOf(
+      clientOn(new WebSocket(url, own)).send("t.echo", "x".repeat(2000)),
+    );
+    expect(error).toMatchObject({ code: "UNAVAILABLE", data });
+    expect(error.message).toMatch(/too large.*1009/);
+  });
+});
+
+it("maxMessageBytes refuses, without sending, exactly the calls that the server's would", async () => {
+  const [near, far] = await socketPair();
+  const limit = { maxMessageBytes: 200 };
+  servePort(createService().gateway, far, limit);
+  const { got } = rawPeer(far);
+  const codesFrom = async (client) => {
+    const payloads = Array.from(
+      { length: 100 },
+      (_, length) => "€".repeat(30) + "x".repeat(length),
+    );
+    const outcomes = await Promise.all(payloads.map((text) => client.trySend("t.echo", text)));
+    return outcomes.map(({ error }) => error?.code ?? "ok");
+  };
+  const codes = await codesFrom(clientOn(near, limit));
+  expect([codes[0], codes.at(-1)]).toEqual(["ok", "TOO_LARGE"]);
+  expect(got("call")).toHaveLength(codes.indexOf("TOO_LARGE"));
+  expect(await codesFrom(clientOn(near))).toEqual(codes);
 });
 
 describe("partysocket", () => {
@@ -79,6 +125,24 @@ describe("partysocket", () => {
     expect((await old).code).toBe("UNAVAILABLE");
   });
 
+  it("reconnects when its line goes dead with no close", async () => {
+    const accepted = [];
+    const { url } = await listen((socket) => {
+      accepted.push(socket);
+      servePort(createService().gateway, socket);
+    });
+    const client = clientOn(reconnecting(url), { timeout: 5000 });
+    await client.send("t.echo");
+    useFakeIntervals();
+    accepted[0].pause();
+    const cut = rejectionOf(client.send("t.echo"));
+    await tick();
+    vi.advanceTimersByTime(30_000);
+    expect((await cut).message).toContain("silent");
+    expect(await client.send("t.echo", 1)).toBe(1);
+    expect(accepted).toHaveLength(2);
+  });
+
   it("once it is closed for good, calls fail at once", async () => {
     const { url } = await listen((socket) => servePort(createService().gateway, socket));
     const socket = reconnecting(url);
@@ -92,8 +156,7 @@ describe("partysocket", () => {
 describe("heartbeats", () => {
   async function idleStream() {
     const [near, far] = await socketPair();
-    vi.useFakeTimers({ toFake: ["setInterval", "clearInterval"] });
-    onTestFinished(() => vi.useRealTimers());
+    useFakeIntervals();
     const { gateway, state } = createService();
     servePort(gateway, far);
     const client = clientOn(near);
@@ -111,6 +174,42 @@ describe("heartbeats", () => {
     await stream.return();
     while (state.producers) await tick();
     expect(vi.getTimerCount()).toBe(0);
+  });
+
+  it("wait longer for a large message that was announced, but not for ever", async () => {
+    const [near, far] = await socketPair();
+    useFakeIntervals();
+    const peer = rawPeer(far);
+    peer.send("serving", 0);
+    const failed = vi.fn();
+    const call = clientOn(near).send("t.text").catch(failed);
+    await peer.first("call");
+    peer.send("large", 0, 900_000);
+    await once(near, "message");
+    vi.advanceTimersByTime(290_000);
+    await tick();
+    expect(failed).not.toHaveBeenCalled();
+    vi.advanceTimersByTime(10_000);
+    await call;
+    expect(failed.mock.calls[0][0].message).toContain("silent");
+  });
+
+  it("count a send buffer that shrinks as a sign of life", async () => {
+    useFakeIntervals();
+    const socket = Object.assign(new EventTarget(), {
+      readyState: 1,
+      bufferedAmount: 0,
+      send() {},
+    });
+    const receive = (data) => socket.dispatchEvent(new MessageEvent("message", { data }));
+    const client = clientOn(socket);
+    receive('["busmap/1","serving",0]');
+    const call = client.send("t.echo");
+    await tick();
+    for (socket.bufferedAmount = 900_000; socket.bufferedAmount; socket.bufferedAmount -= 50_000)
+      vi.advanceTimersByTime(HEARTBEAT);
+    receive('["busmap/1","reply",1,null,"json",{"ok":true,"value":7}]');
+    expect(await call).toBe(7);
   });
 
   it("show each end within 30 s that the other has vanished, and calls work if it returns", async () => {

@@ -9,6 +9,11 @@ const PATIENCE = { timeout: 20_000, interval: 5 };
 
 export const until = (check) => vi.waitFor(check, PATIENCE);
 
+export function useFakeIntervals() {
+  vi.useFakeTimers({ toFake: ["setInterval", "clearInterval"] });
+  onTestFinished(() => vi.useRealTimers());
+}
+
 export function clientOn(port, options) {
   const client = createBus();
   client.fallback("*", remote(portTransport(port, options)));
