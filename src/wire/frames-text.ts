@@ -1,5 +1,6 @@
 // A frame on a socket is JSON, so that other code on the same socket can parse it. This file reads
 // only the head. The body stays text until its call has passed the limits and starts to run.
+import { encodeUtf8 } from "./bytes.js";
 import { type Encoded, PLAIN, RICH } from "./format.js";
 import { FRAME_TAG, type Frame, isFrameKind } from "./frames.js";
 
@@ -45,5 +46,5 @@ export function readFrame(text: unknown): Frame | undefined {
 /** Whether text is over a size in UTF-8. The text is encoded only if its length does not decide that. */
 export function isOver(text: string, maxBytes: number): boolean {
   if (text.length * 3 <= maxBytes) return false;
-  return text.length > maxBytes || new TextEncoder().encode(text).length > maxBytes;
+  return text.length > maxBytes || encodeUtf8(text).length > maxBytes;
 }

@@ -5,6 +5,7 @@ import {
   type NatsConnection,
 } from "@nats-io/nats-core";
 import { check, errorAbout } from "../../errors/raise.js";
+import { encodeUtf8 } from "../../wire/bytes.js";
 import type { TypeTable } from "../../wire/custom-types.js";
 import { decodePayload } from "../../wire/decode.js";
 import { type Encoded, type MediaType, mediaTypeOf, PLAIN } from "../../wire/format.js";
@@ -17,14 +18,6 @@ export const TIMEOUT = "Busmap-Timeout";
 
 const RESERVED = /^(busmap-|nats-|content-type$|accept$)/i;
 const DEFAULT_MAX_PAYLOAD = 1024 * 1024;
-
-/** The encoder is made on first use, because some test environments have no `TextEncoder`. */
-let encoder: InstanceType<typeof TextEncoder> | undefined;
-
-function toBytes(text: string): Uint8Array {
-  encoder ??= new TextEncoder();
-  return encoder.encode(text);
-}
 
 export interface Message {
   readonly data: Uint8Array;
@@ -69,7 +62,7 @@ export const contentType = ({ type }: Encoded): string | undefined =>
   type === PLAIN ? undefined : type;
 
 export function sizeOf({ data, headers }: Message): number {
-  return data.length + (headers ? toBytes(headers.toString()).length : 0);
+  return data.length + (headers ? encodeUtf8(headers.toString()).length : 0);
 }
 
 /** Builds a message, or throws `TOO_LARGE` if its body and headers together are over the limit. */
@@ -80,7 +73,7 @@ export function toMessage(
   headers: MsgHdrs | undefined,
   limit: number,
 ): Message {
-  const message = { data: toBytes(text), headers };
+  const message = { data: encodeUtf8(text), headers };
   const size = sizeOf(message);
   if (size <= limit) return message;
   const problem = `has a ${what} of ${size} bytes, over the ${limit} that the NATS server's max_payload allows`;

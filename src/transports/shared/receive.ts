@@ -21,8 +21,7 @@ export interface Incoming<Context> {
   /** Runs first, so that the payload of a caller who is refused is never read or decoded. */
   readonly context?: (() => GivenContext<Context>) | undefined;
   readonly payload: () => Awaitable<unknown>;
-  // TEMPORARY: optional until http/run-call.ts omits it from its own parameter.
-  readonly cancellation?: Cancellation;
+  readonly cancellation: Cancellation;
 }
 
 export function checkGateway<Context>(owner: string, gateway: Gateway<Context>): void {
@@ -38,7 +37,7 @@ async function dispatch<Context>(
   const patch = (isThenable(given) ? await given : given) as ContextPatch<Context> | undefined;
   const read = payload();
   const request = { name, payload: isThenable(read) ? await read : read };
-  return gateway.dispatch(request, new CancellableOptions(patch, cancellation as Cancellation));
+  return gateway.dispatch(request, new CancellableOptions(patch, cancellation));
 }
 
 /** Dispatches a request in its own async scope. It rejects if `context` or `payload` throws. */
@@ -83,8 +82,7 @@ export function receiveToEnd<Context>(
 ): Promise<Reply> {
   return inOwnScope(async () => {
     const reply = await dispatch(gateway, incoming);
-    if (reply.ok && isStream(reply.value))
-      await readToEnd(reply.value, incoming.cancellation as Cancellation);
+    if (reply.ok && isStream(reply.value)) await readToEnd(reply.value, incoming.cancellation);
     return reply;
   }).catch((error) => gateway.refuse(error, incoming.name));
 }

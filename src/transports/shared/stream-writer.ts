@@ -9,8 +9,8 @@ import {
   openSource,
   type Source,
 } from "../../support/streams.js";
-import { unsentResult } from "../../wire/obstacle.js";
 import { type Refuse, type Reply, type ReplyError, replyWith } from "../../wire/reply.js";
+import { unsentResult } from "../../wire/unsendable.js";
 import { createPacer } from "./pacer.js";
 import { errorOfReply } from "./stream-reader.js";
 

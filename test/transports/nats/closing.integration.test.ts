@@ -1,9 +1,8 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import { createBus } from "busmap";
 import { bridgeEvents, serveNats } from "busmap/nats";
 import { beforeEach, describe, expect, it, vi } from "vitest";
 import { z } from "zod";
-import { deferred } from "../../support.js";
+import { deferred, never, tick } from "../../support.js";
 import { eventually } from "../call-sites.js";
 import {
   clientOf,
@@ -25,8 +24,6 @@ beforeEach(async () => {
   connection = await nats.open({ reconnectTimeWait: 600_000 });
   other = await nats.open();
 });
-
-const never = () => new Promise(() => {});
 
 async function roundTrips() {
   for (const _ of range(5)) for (const each of [other, connection]) await each.flush();
@@ -92,10 +89,13 @@ describe("a server's timeout", () => {
   it("leaves unrun a request that NATS delivers after it", async () => {
     const late = vi.fn();
     const server = await serveNats(gatewayOf({ a: { late } }), connection);
-    nats.freeze();
-    connection.publish("busmap.a.late");
+    // Freezing the server would not do, because it can still deliver before the signal stops it.
+    const { socket } = connection.protocol.transport;
+    socket.pause();
+    other.publish("busmap.a.late");
+    await vi.waitUntil(() => socket.readableLength, 20_000);
     await server.close({ timeout: 20 });
-    nats.thaw();
+    socket.resume();
     await roundTrips();
     expect(late).not.toHaveBeenCalled();
   });
@@ -174,7 +174,7 @@ describe("a bridge's close", () => {
     await roundTrips();
     await bridge.close({ timeout: 20 });
     gate.resolve(true);
-    await sleep(20);
+    await tick();
     expect(heard).not.toHaveBeenCalled();
   });
 });

@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import { headers } from "@nats-io/nats-core";
 import { BusError, createBus } from "busmap";
 import { createGateway, remote, unchecked } from "busmap/gateway";
@@ -181,11 +180,14 @@ describe("load", () => {
     const work = deferred();
     const slow = vi.fn(() => work.promise);
     const server = await serve({ concurrency: 1 }, gatewayOf({ a: { slow } }));
+    const replies = [];
+    connection.subscribe("_INBOX.>", { callback: (_, reply) => replies.push(reply) });
     const hasty = clientOf(connection, { timeout: 50 });
     const outcomes = [await hasty.trySend("a.slow"), await hasty.trySend("a.slow")];
     outcomes.push(await client.trySend("a.slow", 0, { signal: AbortSignal.timeout(100) }));
     expect(outcomes.map(codeOf)).toEqual(["TIMEOUT", "TIMEOUT", "ABORTED"]);
-    await sleep(200);
+    // The server answers each waiting call as it drops it.
+    await eventually(() => expect(replies).toHaveLength(2));
     work.resolve();
     await server.close();
     expect(slow).toHaveBeenCalledOnce();

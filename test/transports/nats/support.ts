@@ -5,12 +5,22 @@ import { natsTransport } from "busmap/nats";
 import { onTestFinished, vi } from "vitest";
 import { startNats } from "./nats-server.js";
 
+/**
+ * The NATS client throws an uncaught "write after end" if it is closed just after it wrote to a
+ * socket whose server had hung up. So this waits until the client has dropped such a socket.
+ */
+async function closeSafely(connection) {
+  const { transport } = connection.protocol;
+  if (transport.socket?.readableEnded) await vi.waitUntil(() => transport.done, 20_000);
+  await connection.close();
+}
+
 /** A server for one test, and a way to connect to it. All of it ends with the test. */
 export async function natsForTest(config) {
   const server = await startNats(config);
   const connections = [];
   onTestFinished(async () => {
-    await Promise.all(connections.map((connection) => connection.close()));
+    await Promise.all(connections.map(closeSafely));
     await server.stop();
   });
   const open = async (options) => {
