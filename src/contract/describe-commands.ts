@@ -8,7 +8,7 @@ import {
   describeSchema,
 } from "./json-schema/convert.js";
 import { withPlainRoot } from "./json-schema/references.js";
-import { type JsonSchema, mapValues } from "./json-schema/walk.js";
+import { type JsonSchema, mapValues } from "./json-schema/keywords.js";
 import { type Command, selectCommands } from "./read-contract.js";
 import type { PatternOf } from "./types.js";
 

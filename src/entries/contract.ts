@@ -7,7 +7,7 @@ export {
   describeCommands,
 } from "../contract/describe-commands.js";
 export type { ConversionOptions } from "../contract/json-schema/convert.js";
-export type { JsonSchema } from "../contract/json-schema/walk.js";
+export type { JsonSchema } from "../contract/json-schema/keywords.js";
 export {
   type OpenApiDocument,
   type OpenApiOptions,

@@ -2,9 +2,9 @@ import type { Schema } from "../../support/standard-schema.js";
 import { arktypeOptions } from "./arktype.js";
 import type { DescribeMember, Side } from "./plain-forms.js";
 import { checkRefs, withoutRefs } from "./references.js";
-import { mayBeAbsent, settle } from "./settle.js";
+import { mayBeAbsent, settle } from "./loosen.js";
 import { valibotOptions } from "./valibot.js";
-import type { JsonSchema } from "./walk.js";
+import type { JsonSchema } from "./keywords.js";
 import { zodOptions } from "./zod.js";
 
 const TARGET = "draft-2020-12";

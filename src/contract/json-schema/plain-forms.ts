@@ -1,6 +1,6 @@
 // What a plain JSON caller gets for each value that JSON has no type for. A library's converter
 // takes these from a hook, and the two marks that they may carry are removed by `settle`.
-import type { JsonSchema } from "./walk.js";
+import type { JsonSchema } from "./keywords.js";
 
 /** Which side of a schema is described: what it takes, or what it gives. */
 export type Side = "input" | "output";

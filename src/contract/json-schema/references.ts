@@ -1,5 +1,5 @@
 // References within one schema, which point at its own root.
-import { type JsonSchema, mapSubschemas, without } from "./walk.js";
+import { type JsonSchema, mapSubschemas, without } from "./keywords.js";
 
 const ROOT_KEYWORDS = ["$schema", "$id", "$defs", "definitions"];
 

@@ -9,7 +9,7 @@ import {
   setForm,
   undescribed,
 } from "./plain-forms.js";
-import { type JsonSchema, without } from "./walk.js";
+import { type JsonSchema, without } from "./keywords.js";
 
 /** The part of a valibot schema or action that is read here. */
 interface ValibotNode {

@@ -9,7 +9,7 @@ import {
   setForm,
   undescribed,
 } from "./plain-forms.js";
-import type { JsonSchema } from "./walk.js";
+import type { JsonSchema } from "./keywords.js";
 
 /** The part of zod 4's documented internals that is read here. */
 interface ZodNode {

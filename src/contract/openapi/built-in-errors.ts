@@ -1,6 +1,6 @@
 import type { ErrorCode } from "../../errors/codes.js";
 import type { Described } from "../json-schema/convert.js";
-import { type JsonSchema, mapValues } from "../json-schema/walk.js";
+import { type JsonSchema, mapValues } from "../json-schema/keywords.js";
 import { always, errorOf, objectOf } from "./envelopes.js";
 
 /** A gateway reports the two that are left out as `HANDLER_FAILED`. */

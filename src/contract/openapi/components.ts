@@ -1,5 +1,5 @@
 import { keysOf, mapRefs, resolve } from "../json-schema/references.js";
-import type { JsonSchema } from "../json-schema/walk.js";
+import type { JsonSchema } from "../json-schema/keywords.js";
 
 /** Names that a library makes up, such as `__schema0`, `0` or `intersection12`. */
 const GENERATED_NAME = /^[_a-z]*\d+$/;

@@ -1,7 +1,7 @@
 // The reply's envelope and the events of a stream, as JSON Schemas.
 import type { Described } from "../json-schema/convert.js";
 import { orNull } from "../json-schema/plain-forms.js";
-import type { JsonSchema } from "../json-schema/walk.js";
+import type { JsonSchema } from "../json-schema/keywords.js";
 
 type Members = Record<string, Described | undefined>;
 

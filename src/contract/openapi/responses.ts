@@ -1,6 +1,6 @@
 import { PLAIN } from "../../wire/format.js";
 import { BUILT_IN_STATUSES, WRONG_MEDIA_TYPE } from "../../wire/status.js";
-import type { JsonSchema } from "../json-schema/walk.js";
+import type { JsonSchema } from "../json-schema/keywords.js";
 import { refTo } from "./components.js";
 import { failureOf } from "./envelopes.js";
 

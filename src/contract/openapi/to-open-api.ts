@@ -2,7 +2,7 @@ import { check } from "../../errors/raise.js";
 import { splitName } from "../../support/names.js";
 import { type DeclaredStatuses, readStatuses } from "../../wire/status.js";
 import { type DescribeOptions, describeChosen } from "../describe-commands.js";
-import type { JsonSchema } from "../json-schema/walk.js";
+import type { JsonSchema } from "../json-schema/keywords.js";
 import { builtInErrors } from "./built-in-errors.js";
 import { createComponents } from "./components.js";
 import { requestOf, responsesOf } from "./operation.js";

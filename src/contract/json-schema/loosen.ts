@@ -1,6 +1,6 @@
 import { MAY_BE_ABSENT, orNull, type Side, UNDESCRIBED } from "./plain-forms.js";
 import { isLocal, resolve } from "./references.js";
-import { type JsonSchema, mapSubschemas, without } from "./walk.js";
+import { type JsonSchema, mapSubschemas, without } from "./keywords.js";
 
 /** With one of these in its metadata, a schema describes itself. */
 const DESCRIBING = ["type", "anyOf", "oneOf", "enum", "const"];
