@@ -1,14 +1,10 @@
 import { errorAbout } from "../errors/raise.js";
 import { checkOptionalFunction } from "../support/options.js";
 import type { Schema } from "../support/standard-schema.js";
-import {
-  type ConversionOptions,
-  type Converter,
-  type Described,
-  describeSchema,
-} from "./json-schema/convert.js";
-import { withPlainRoot } from "./json-schema/references.js";
+import type { ConversionOptions } from "./json-schema/convert.js";
+import { type Described, describeSchema, toStandalone } from "./json-schema/describe-schema.js";
 import { type JsonSchema, mapValues } from "./json-schema/keywords.js";
+import type { Describers } from "./json-schema/link.js";
 import { type Command, selectCommands } from "./read-contract.js";
 import type { PatternOf } from "./types.js";
 
@@ -25,13 +21,20 @@ type Unconverted<Value> = Value extends { readonly "~standard": infer Standard }
 export interface DescribeOptions<Contract> {
   /** The names and patterns to describe; all by default. */
   readonly only?: PatternOf<Contract> | readonly PatternOf<Contract>[] | undefined;
-  /** Converts each schema that has no Standard JSON Schema. valibot's `toJsonSchema` fits as it is. */
+  /** Converts each schema that has no Standard JSON Schema. valibot's function can be passed as it is. */
   readonly toJsonSchema?:
     | ((schema: Unconverted<Contract>, options: ConversionOptions) => object)
     | undefined;
+  /**
+   * Describes a part that would otherwise be refused, such as a `z.custom` or a transform, at any
+   * depth. `schema` is the library's own object for that part. Return `undefined` to refuse it.
+   */
+  readonly override?:
+    | ((schema: object, options: { readonly io: "input" | "output" }) => JsonSchema | undefined)
+    | undefined;
 }
 
-/** One command, as a plain JSON caller meets it. Each schema stands alone. */
+/** One command, as a client that uses plain JSON sees it. Each schema stands alone. */
 export interface CommandDescription {
   readonly name: string;
   readonly description: string | undefined;
@@ -49,11 +52,11 @@ export interface DescribedCommand extends Pick<Command, "name" | "description" |
   readonly errors: Record<string, Described | null>;
 }
 
-function describeCommand(command: Command, converter: Converter | undefined): DescribedCommand {
+function describeCommand(command: Command, describers: Describers): DescribedCommand {
   const { name, payload, result, errors } = command;
   const describe = (schema: Schema, part: string): Described => {
     try {
-      return describeSchema(schema, part === "payload" ? "input" : "output", converter);
+      return describeSchema(schema, part === "payload" ? "input" : "output", describers);
     } catch (cause) {
       const reason = (cause instanceof Error ? cause.message : String(cause)).replace(/\.$/, "");
       const problem = `cannot have its ${part} described: ${reason}`;
@@ -71,19 +74,21 @@ function describeCommand(command: Command, converter: Converter | undefined): De
   };
 }
 
-export function describeChosen<Contract>(
+/** Describes the commands that `only` selects. `owner` names the public function in errors. */
+export function describeSelected<Contract>(
   owner: string,
   contract: Contract,
-  { only, toJsonSchema }: DescribeOptions<Contract>,
+  { only, toJsonSchema, override }: DescribeOptions<Contract>,
 ): DescribedCommand[] {
   checkOptionalFunction(owner, "toJsonSchema", toJsonSchema);
+  checkOptionalFunction(owner, "override", override);
   return selectCommands(owner, contract, only === undefined ? ["*"] : only).map((command) =>
-    describeCommand(command, toJsonSchema as Converter | undefined),
+    describeCommand(command, { toJsonSchema, override } as Describers),
   );
 }
 
 /**
- * Each command with JSON Schemas of what a plain JSON caller sends and gets, for tools and forms.
+ * Lists the commands with JSON Schemas of their payloads, results and errors, for tools and forms.
  *
  * @example
  * ```ts
@@ -97,10 +102,10 @@ export function describeCommands<Contract extends object>(
   contract: Contract,
   options?: DescribeOptions<NoInfer<Contract>>,
 ): CommandDescription[] {
-  return describeChosen("describeCommands", contract, options ?? {}).map((command) => ({
+  return describeSelected("describeCommands", contract, options ?? {}).map((command) => ({
     ...command,
-    payload: command.payload && withPlainRoot(command.payload.schema),
-    result: command.result && withPlainRoot(command.result.schema),
-    errors: mapValues(command.errors, (data) => data && withPlainRoot(data.schema)),
+    payload: command.payload && toStandalone(command.payload),
+    result: command.result && toStandalone(command.result),
+    errors: mapValues(command.errors, (data) => data && toStandalone(data)),
   }));
 }

@@ -23,6 +23,26 @@ export interface Command {
   readonly errors: ReadonlyMap<string, Schema | null>;
 }
 
+/** Where zod 4, zod 3, valibot, arktype and Effect state what kind of schema this is. */
+interface SchemaKind {
+  readonly _zod?: { readonly def: SchemaKind };
+  readonly _def?: { readonly typeName?: string };
+  readonly ast?: { readonly _tag?: string };
+  readonly type?: unknown;
+  readonly expression?: unknown;
+  readonly checks?: readonly unknown[];
+  readonly pipe?: unknown;
+}
+
+/** Whether a schema is only `void` or `undefined`, with no check or transform that must run. */
+function isVoid(schema: object): boolean {
+  const { _zod, _def, ast, type, expression, checks, pipe } = schema as SchemaKind;
+  if (_zod) return isVoid(_zod.def);
+  const kind = _def?.typeName ?? ast?._tag ?? expression ?? type;
+  const isPlain = !checks?.length && !Array.isArray(pipe);
+  return isPlain && typeof kind === "string" && /^(Zod)?(void|undefined)(Keyword)?$/i.test(kind);
+}
+
 function readCommand(name: string, entry: unknown): Command {
   check(isName(name), name, MALFORMED);
   const problem = entryProblem(entry);
@@ -32,7 +52,8 @@ function readCommand(name: string, entry: unknown): Command {
   return {
     name,
     description,
-    payload,
+    // JSON has no `undefined`, so a client could send nothing that such a schema accepts.
+    payload: payload && !isVoid(payload) ? payload : undefined,
     result: stream ? result["~item"] : result,
     stream,
     errors: new Map(Object.entries(errors)),

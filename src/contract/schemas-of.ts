@@ -13,7 +13,7 @@ const NO_PAYLOAD = {
 };
 
 /**
- * The payload schema of each command that matches, by name, for a gateway's `expose`.
+ * Returns the payload schema of each matching command, by name, for a gateway's `expose`.
  *
  * @example
  * ```ts

@@ -16,6 +16,6 @@ export {
 export { schemasOf } from "../contract/schemas-of.js";
 export { streamOf } from "../contract/stream-of.js";
 export type { ClientCommandsOf, CommandsOf, StreamOf } from "../contract/types.js";
-// So that declarations can name what `schemasOf` and `checkResults` give.
+// These are exported so that declarations can name what `schemasOf` and `checkResults` return.
 export type { Schema } from "../support/standard-schema.js";
 export type { AnyMiddleware } from "../types/middleware.js";

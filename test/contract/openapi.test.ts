@@ -140,7 +140,7 @@ describe("shared schemas", () => {
     Object.keys(api.components.schemas).filter((name) => name !== name.toUpperCase());
 
   it("appear once, under their own names", () => {
-    expect(ownNames(document)).toEqual(["Student", "file.echo.result", "file.echo.payload"]);
+    expect(ownNames(document)).toEqual(["Student", "file_echo_result", "file_echo_payload"]);
   });
 
   it("keep their name for what they give, where what they take differs", () => {

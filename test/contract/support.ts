@@ -10,24 +10,34 @@ import { createNodeHandler } from "busmap/node";
 import { createParser } from "eventsource-parser";
 
 const createAjv = (options) => addFormats(new Ajv({ allowUnionTypes: true, ...options }));
-const strictAjv = createAjv({ strictTuples: false });
+const strictAjv = createAjv({ strictTuples: false, strictTypes: false });
 
-/** Whether a schema that stands alone takes a value. An unknown keyword is an error. */
+/** Whether a schema that stands alone accepts a value. An unknown keyword is an error. */
 export const fits = (schema, value) => strictAjv.validate(schema, value);
 
-/** Gives the faults of a value against the schema that a document has for a response. */
-export function responseChecker(document) {
-  const ajv = createAjv({ strict: false, meta: false, validateSchema: false }).addSchema(
-    document,
-    "document",
-  );
-  return (name, status, type, value) => {
-    const response = document.paths[`/${name}`].post.responses[status];
-    if (!response) return [`${name} has no response ${status}`];
-    const place = response.$ref ?? `#/paths/~1${name}/post/responses/${status}`;
+function checkerOf(document) {
+  const options = { strict: false, meta: false, validateSchema: false };
+  const ajv = createAjv(options).addSchema(document, "document");
+  return (place, type, value) => {
     const validate = ajv.getSchema(`document${place}/content/${type.replace("/", "~1")}/schema`);
     return validate(value) ? [] : validate.errors;
   };
+}
+
+/** Lists the faults of a value against the schema that a document has for a response. */
+export function responseChecker(document) {
+  const faults = checkerOf(document);
+  return (name, status, type, value) => {
+    const response = document.paths[`/${name}`].post.responses[status];
+    if (!response) return [`${name} has no response ${status}`];
+    return faults(response.$ref ?? `#/paths/~1${name}/post/responses/${status}`, type, value);
+  };
+}
+
+/** Lists the faults of a value against the schema that a document has for a request's body. */
+export function requestChecker(document) {
+  const faults = checkerOf(document);
+  return (name, value) => faults(`#/paths/~1${name}/post/requestBody`, "application/json", value);
 }
 
 export async function listen(gateway, options) {
@@ -42,15 +52,19 @@ export async function listen(gateway, options) {
   };
 }
 
-/** The answer to a plain caller, from a contract whose every command has this handler. */
-export function postInProcess(contract, path, handler) {
+/** Serves a contract whose every command has this handler. Returns a function that posts JSON. */
+export function serveInProcess(contract, handler) {
   const bus = createBus();
   bus.use(checkResults(contract));
   bus.fallback("*", handler);
-  const handle = createHttpHandler(createGateway(bus, { expose: schemasOf(contract, ["*"]) }));
+  const gateway = createGateway(bus, { expose: schemasOf(contract, ["*"]), onError() {} });
+  const handle = createHttpHandler(gateway);
   const init = { method: "POST", headers: { "content-type": "application/json" } };
-  return handle(new Request(`http://localhost${path}`, init));
+  return (path, payload) =>
+    handle(new Request(`http://localhost${path}`, { ...init, body: JSON.stringify(payload) }));
 }
+
+export const postInProcess = (contract, path, handler) => serveInProcess(contract, handler)(path);
 
 export function eventsIn(text) {
   const events = [];

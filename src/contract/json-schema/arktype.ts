@@ -1,15 +1,41 @@
-import { ABSENT, formOf, formOfValue, type Side, undescribed } from "./plain-forms.js";
+// The options for arktype's converter.
+import {
+  absent,
+  type Conversion,
+  formOfClass,
+  formOfValue,
+  notePattern,
+  undescribed,
+} from "./plain-forms.js";
 
-/** Left to itself, arktype describes each of these as `{}`, which would allow anything. */
-export function arktypeOptions(side: Side): object {
+/** The part of an arktype type that is read here. */
+interface ArkType {
+  readonly $: { schema(definition: object): object };
+  readonly references?: readonly { kind: string; rule?: string; flags?: string }[];
+}
+
+/** Without these fallbacks, arktype describes each such value as `{}`, which allows anything. */
+export function arktypeOptions(conversion: Conversion, schema: object): object {
+  const type = schema as ArkType;
+  for (const { kind, rule = "", flags } of type.references ?? [])
+    if (kind === "pattern" && flags) notePattern(conversion, new RegExp(rule, flags));
+
+  // A fallback is not told which type it describes, so that type is looked up for `override`.
+  const ofClass = (proto: { name: string }) =>
+    formOfClass(conversion, type.$.schema({ proto }), proto.name);
   return {
     fallback: {
-      date: () => formOf("Date", side),
-      proto: ({ proto }: { proto: { name: string } }) => formOf(proto.name, side),
-      unit: ({ unit }: { unit: unknown }) => formOfValue(unit, side),
+      // arktype picks a side of each morph itself, except behind a recursive reference.
+      morph: ({ base, out }: { base: object; out: object | null }) =>
+        conversion.side === "input" ? base : (out ?? {}),
+      date: () => ofClass(Date),
+      proto: ({ proto }: { proto: { name: string } }) => ofClass(proto),
+      unit: ({ unit }: { unit: unknown }) => formOfValue(conversion, type.$.schema({ unit }), unit),
       domain({ domain }: { domain: string }) {
-        if (domain === "bigint") return formOf("BigInt", side);
-        return domain === "undefined" ? ABSENT : undescribed(`a ${domain}`);
+        if (domain === "undefined") return absent();
+        const part = type.$.schema({ domain });
+        if (domain === "bigint") return formOfClass(conversion, part, "BigInt");
+        return undescribed(conversion, part, `a ${domain}`, true);
       },
     },
   };

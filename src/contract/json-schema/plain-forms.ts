@@ -1,31 +1,74 @@
-// What a plain JSON caller gets for each value that JSON has no type for. A library's converter
-// takes these from a hook, and the two marks that they may carry are removed by `settle`.
+// How values that JSON has no type for appear to a client that uses plain JSON. The hooks of each
+// library return these forms. What a hook cannot settle by itself, it leaves as a mark: a keyword
+// that starts with `~`, which `link` or `loosen` resolves and removes.
 import type { JsonSchema } from "./keywords.js";
 
-/** Which side of a schema is described: what it takes, or what it gives. */
 export type Side = "input" | "output";
 
-/** Describes a member of a `Map` or `Set`, which a library's converter does not visit. */
-export type DescribeMember = (schema: unknown) => JsonSchema;
-
-/** Marks a schema that also stands for `undefined`. */
+/** Marks whether the value may be `undefined`. */
 export const MAY_BE_ABSENT = "~mayBeAbsent";
-/** Marks a schema that has no description, and holds what it is. */
+/** Marks a schema that replaces any invalid input with a fallback value. */
+export const HAS_FALLBACK = "~hasFallback";
+/** Marks the place of a schema that the converter did not visit. It holds an index of `parts`. */
+export const UNVISITED = "~unvisited";
+/** Marks a part that has no JSON Schema. It holds an `Undescribed`. */
 export const UNDESCRIBED = "~undescribed";
 
-export const ABSENT: JsonSchema = { not: {}, [MAY_BE_ABSENT]: true };
+export interface Undescribed {
+  /** The subject of the error message, such as "a custom type". */
+  readonly what: string;
+  /** An index of `parts`. */
+  readonly part: number;
+  /** Whether it is certain that the part accepts no JSON value. */
+  readonly neverJson: boolean;
+}
 
-export const undescribed = (what: string): JsonSchema => ({ [UNDESCRIBED]: what });
+/** The state that the hooks share while one schema is described. */
+export interface Conversion {
+  readonly side: Side;
+  /** The library's own objects that marks refer to. A mark must be JSON, because zod copies it. */
+  readonly parts: object[];
+  /** The sources of regular expressions whose flags make them match more. */
+  readonly flaggedPatterns: Set<string>;
+}
 
-/** How an `undefined` is written where it cannot be left out. */
+function indexOfPart({ parts }: Conversion, part: object): number {
+  const index = parts.indexOf(part);
+  return index === -1 ? parts.push(part) - 1 : index;
+}
+
+export function unvisited(conversion: Conversion, part: object): JsonSchema {
+  return { [UNVISITED]: indexOfPart(conversion, part) };
+}
+
+export function undescribed(
+  conversion: Conversion,
+  part: object,
+  what: string,
+  neverJson = false,
+): JsonSchema {
+  return { [UNDESCRIBED]: { what, part: indexOfPart(conversion, part), neverJson } };
+}
+
+export function notePattern(conversion: Conversion, pattern: unknown): void {
+  if (pattern instanceof RegExp && /[imsv]/.test(pattern.flags))
+    conversion.flaggedPatterns.add(pattern.source);
+}
+
+/** The keywords of a check that may no longer hold after a step such as `trim` changes the value. */
+export const VALUE_CHECKS = [
+  ...["minLength", "maxLength", "pattern", "format", "minItems", "maxItems"],
+  ...["minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum", "multipleOf"],
+];
+
+export const absent = (): JsonSchema => ({ not: {}, [MAY_BE_ABSENT]: true });
+
+/** `undefined` is sent as `null` where it cannot be left out. */
 export const orNull = (schema: JsonSchema): JsonSchema => ({ anyOf: [schema, { type: "null" }] });
 
-export const setForm = (items: JsonSchema = {}): JsonSchema => ({ type: "array", items });
-
-export const mapForm = (key: JsonSchema = {}, value: JsonSchema = {}): JsonSchema =>
-  setForm({ type: "array", prefixItems: [key, value], items: false, minItems: 2 });
-
-function resultFormOf(className: string): JsonSchema | undefined {
+/** The form in a reply of an instance of a built-in class. `members` describe a Set's or a Map's. */
+export function replyFormOf(className: string, members: JsonSchema[] = []): JsonSchema | undefined {
+  const [first = {}, second = {}] = members;
   switch (className) {
     case "Date":
       return { type: "string", format: "date-time" };
@@ -35,23 +78,41 @@ function resultFormOf(className: string): JsonSchema | undefined {
     case "Buffer":
       return { type: "string", contentEncoding: "base64" };
     case "Set":
-      return setForm();
+      return { type: "array", items: first };
     case "Map":
-      return mapForm();
+      return {
+        type: "array",
+        items: { type: "array", prefixItems: [first, second], minItems: 2, maxItems: 2 },
+      };
     default:
       return undefined;
   }
 }
 
-/** The form of a class's instances. Only a result has one: a payload's text is not converted. */
-export function formOf(className: string, side: Side): JsonSchema {
-  const form = side === "output" ? resultFormOf(className) : undefined;
-  return form ?? undescribed(`an instance of ${className}`);
+/** The form of a class's instances. A payload has none, because the server converts no text. */
+export function formOfClass(
+  conversion: Conversion,
+  part: object,
+  className: string,
+  members: object[] = [],
+): JsonSchema {
+  const places = members.map((member) => unvisited(conversion, member));
+  const form = conversion.side === "output" ? replyFormOf(className, places) : undefined;
+  const neverJson = className !== "Object" && className !== "Array";
+  return form ?? undescribed(conversion, part, `an instance of ${className}`, neverJson);
 }
 
 /** The form of one exact value. */
-export function formOfValue(value: unknown, side: Side): JsonSchema {
-  if (value === undefined) return ABSENT;
-  if (typeof value !== "bigint") return undescribed(`the value ${String(value)}`);
-  return side === "output" ? { type: "string", const: `${value}` } : formOf("BigInt", side);
+export function formOfValue(conversion: Conversion, part: object, value: unknown): JsonSchema {
+  if (value === undefined) return absent();
+  if (isJsonLiteral(value)) return { const: value };
+  const isSentAsText = typeof value === "bigint" || typeof value === "number";
+  if (isSentAsText && conversion.side === "output") return { type: "string", const: `${value}` };
+  if (typeof value === "bigint") return formOfClass(conversion, part, "BigInt");
+  return undescribed(conversion, part, `the value ${String(value)}`, true);
+}
+
+export function isJsonLiteral(value: unknown): boolean {
+  const isTextOrBoolean = typeof value === "string" || typeof value === "boolean";
+  return isTextOrBoolean || value === null || Number.isFinite(value);
 }

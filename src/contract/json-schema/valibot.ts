@@ -1,15 +1,17 @@
-import {
-  ABSENT,
-  type DescribeMember,
-  formOf,
-  formOfValue,
-  MAY_BE_ABSENT,
-  mapForm,
-  type Side,
-  setForm,
-  undescribed,
-} from "./plain-forms.js";
+// The options for @valibot/to-json-schema.
 import { type JsonSchema, without } from "./keywords.js";
+import {
+  absent,
+  type Conversion,
+  formOfClass,
+  formOfValue,
+  HAS_FALLBACK,
+  MAY_BE_ABSENT,
+  notePattern,
+  undescribed,
+  unvisited,
+  VALUE_CHECKS,
+} from "./plain-forms.js";
 
 /** The part of a valibot schema or action that is read here. */
 interface ValibotNode {
@@ -17,74 +19,101 @@ interface ValibotNode {
   readonly type: string;
   readonly default?: unknown;
   readonly literal?: unknown;
+  readonly options?: readonly unknown[];
+  readonly requirement?: unknown;
   readonly class?: { readonly name: string };
-  readonly key?: unknown;
-  readonly value?: unknown;
+  readonly key: ValibotNode;
+  readonly value: ValibotNode;
+  readonly wrapped: ValibotNode;
 }
 
+/** What the converter made of one node. `errors` lists what it could not express. */
 interface Converted {
   readonly jsonSchema: JsonSchema;
   readonly errors: readonly string[] | undefined;
 }
 
-const KEEPS_TYPE =
-  /^(brand|flavor|readonly|normalize|trim.*|to_(lower|upper)_case|to_m.._value|(sort|filter)_items)$/;
+const KEEPS_VALUE = /^(brand|flavor|readonly|sort_items)$/;
+const KEEPS_TYPE = /^(normalize|trim.*|to_(lower|upper)_case|to_m.._value|filter_items)$/;
+/** Marks a payload's value that an action has changed, so that later checks do not describe it. */
+const CHANGED = "~changed";
 
-function isPlainJson(value: unknown): boolean {
-  if (typeof value !== "object" || value === null) return typeof value !== "bigint";
-  const isContainer = Array.isArray(value) || Object.getPrototypeOf(value) === Object.prototype;
-  return isContainer && Object.values(value).every(isPlainJson);
-}
-
-function formOfNode(node: ValibotNode, side: Side, member: DescribeMember): JsonSchema | undefined {
+function formOf(conversion: Conversion, node: ValibotNode): JsonSchema | undefined {
   switch (node.type) {
     case "date":
     case "to_date":
-      return formOf("Date", side);
+      return formOfClass(conversion, node, "Date");
     case "bigint":
     case "to_bigint":
-      return formOf("BigInt", side);
+      return formOfClass(conversion, node, "BigInt");
     case "to_number":
     case "to_string":
     case "to_boolean":
       return { type: node.type.slice("to_".length) };
     case "set":
-      return side === "output" ? setForm(member(node.value)) : formOf("Set", side);
+      return formOfClass(conversion, node, "Set", [node.value]);
     case "map":
-      return side === "output"
-        ? mapForm(member(node.key), member(node.value))
-        : formOf("Map", side);
+      return formOfClass(conversion, node, "Map", [node.key, node.value]);
     case "instance":
-      return formOf(`${node.class?.name}`, side);
+      return formOfClass(conversion, node, `${node.class?.name}`);
     case "literal":
-      return formOfValue(node.literal, side);
+      return formOfValue(conversion, node, node.literal);
+    case "picklist":
+      return { anyOf: node.options?.map((value) => formOfValue(conversion, node, value)) };
     case "undefined":
     case "void":
-      return ABSENT;
+      return absent();
+    case "non_optional":
+    case "non_nullish":
+      return { ...unvisited(conversion, node.wrapped), [MAY_BE_ABSENT]: false };
+    case "non_nullable":
+      return unvisited(conversion, node.wrapped);
+    case "symbol":
+    case "function":
+    case "nan":
+    case "blob":
+    case "file":
+      return undescribed(conversion, node, `a ${node.type} schema`, true);
     default:
       return undefined;
   }
 }
 
-/** The options of @valibot/to-json-schema. A hook that gives nothing leaves the schema as it is. */
-export function valibotOptions(side: Side, member: DescribeMember): object {
-  const formOrMark = (node: ValibotNode, what: string): JsonSchema =>
-    formOfNode(node, side, member) ?? undescribed(what);
+function correctSchema(conversion: Conversion, node: ValibotNode, own: Converted): JsonSchema {
+  const isInput = conversion.side === "input";
+  // The converter objects to a record whose key is not `v.string()`, but describes it correctly.
+  const schema =
+    own.errors && node.type !== "record"
+      ? (formOf(conversion, node) ?? undescribed(conversion, node, `a ${node.type} schema`))
+      : own.jsonSchema;
+  if (/^(optional|nullish|undefinedable)$/.test(node.type))
+    schema[MAY_BE_ABSENT] = isInput || node.default === undefined;
+  if (isInput && "fallback" in node) schema[HAS_FALLBACK] = true;
+  return schema;
+}
+
+function correctAction(conversion: Conversion, node: ValibotNode, own: Converted): JsonSchema {
+  const schema = own.jsonSchema;
+  notePattern(conversion, node.requirement);
+  if (node.kind !== "transformation" || KEEPS_VALUE.test(node.type)) {
+    if (CHANGED in schema) return without(schema, VALUE_CHECKS);
+    // These two accept a time without seconds, which JSON Schema's formats refuse.
+    return /^iso_(date_)?time$/.test(node.type) ? without(schema, ["format"]) : schema;
+  }
+  if (!KEEPS_TYPE.test(node.type))
+    return formOf(conversion, node) ?? undescribed(conversion, node, "the output of a transform");
+  return conversion.side === "input"
+    ? { ...schema, [CHANGED]: true }
+    : without(schema, VALUE_CHECKS);
+}
+
+/** Each hook always returns a schema, so a check that JSON Schema cannot express is left out. */
+export function valibotOptions(conversion: Conversion): object {
   return {
-    typeMode: side,
-    overrideSchema({ valibotSchema: node, ...own }: Converted & { valibotSchema: ValibotNode }) {
-      if (own.errors) return formOrMark(node, `a ${node.type} schema`);
-      if (!/^(optional|nullish|undefinedable|unknown|any)$/.test(node.type)) return undefined;
-      // The converter copies a default as it is, though it may be a bigint or a Date.
-      const isJson = isPlainJson(own.jsonSchema.default);
-      const schema = without(own.jsonSchema, isJson ? [] : ["default"]);
-      return { ...schema, [MAY_BE_ABSENT]: node.default === undefined };
-    },
-    // A check that JSON Schema cannot state is left out, as zod's and arktype's are.
-    overrideAction({ valibotAction: node, ...own }: Converted & { valibotAction: ValibotNode }) {
-      if (!own.errors) return undefined;
-      const keepsType = node.kind !== "transformation" || KEEPS_TYPE.test(node.type);
-      return keepsType ? own.jsonSchema : formOrMark(node, "the output of a transform");
-    },
+    typeMode: conversion.side,
+    overrideSchema: (own: Converted & { valibotSchema: ValibotNode }) =>
+      correctSchema(conversion, own.valibotSchema, own),
+    overrideAction: (own: Converted & { valibotAction: ValibotNode }) =>
+      correctAction(conversion, own.valibotAction, own),
   };
 }

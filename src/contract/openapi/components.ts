@@ -1,44 +1,36 @@
-import { keysOf, mapRefs, resolve } from "../json-schema/references.js";
+import { openIntersections } from "../json-schema/intersections.js";
 import type { JsonSchema } from "../json-schema/keywords.js";
+import { fingerprint, mapRefs, nameOf } from "../json-schema/references.js";
 
-/** Names that a library makes up, such as `__schema0`, `0` or `intersection12`. */
-const GENERATED_NAME = /^[_a-z]*\d+$/;
+const PREFIX = "#/components/schemas/";
 
-export const refTo = (name: string): JsonSchema => ({ $ref: `#/components/schemas/${name}` });
-
-/** Text that is equal for two targets only if they, and all that they refer to, are equal. */
-function fingerprint(root: JsonSchema, start: string): string {
-  const order = new Map([[start, 0]]);
-  const bodies: JsonSchema[] = [];
-  for (const ref of order.keys()) {
-    const numbered = mapRefs(resolve(root, ref), (inner) => {
-      if (!order.has(inner)) order.set(inner, order.size);
-      return { $ref: order.get(inner) };
-    });
-    bodies.push(numbered);
-  }
-  return JSON.stringify(bodies);
-}
+export const refTo = (name: string): JsonSchema => ({ $ref: PREFIX + name });
 
 /** A document's shared schemas. */
 export interface Components {
   readonly schemas: Map<string, JsonSchema>;
   /**
-   * Fits a schema that stands alone into the document. Its references point at its own root, so what
-   * they point at moves here, under its own name or else under `place`. If a different schema
-   * has that name, `variant` is added to it.
+   * Returns a copy of a described schema for use in the document. Each of its definitions becomes a
+   * component, under its own name or else under `place`. If a different schema already has that
+   * name, `variant` is added to the name.
    */
   embed(root: JsonSchema, place: string, variant?: string): JsonSchema;
+}
+
+/** Generators turn a component's name into a type's name. */
+function toIdentifier(name: string): string {
+  return name.replace(/\W/g, "_").replace(/^\d/, "Schema$&");
 }
 
 export function createComponents(builtIn: Record<string, JsonSchema>): Components {
   const schemas = new Map(Object.entries(builtIn));
   const namesByContent = new Map<string, string>();
   const lastSuffixes = new Map<string, number>();
+  const lookup = (ref: string) => schemas.get(ref.slice(PREFIX.length)) as JsonSchema;
 
   const claimName = (wanted: string, variant: string): string => {
-    const allowed = wanted.replace(/[^\w.-]/g, "_");
-    const base = schemas.has(allowed) ? allowed + variant : allowed;
+    const identifier = toIdentifier(wanted);
+    const base = schemas.has(identifier) ? identifier + variant : identifier;
     let suffix = lastSuffixes.get(base) ?? 1;
     let name = base;
     while (schemas.has(name)) name = `${base}_${++suffix}`;
@@ -49,21 +41,26 @@ export function createComponents(builtIn: Record<string, JsonSchema>): Component
 
   const embed = (root: JsonSchema, place: string, variant = ""): JsonSchema => {
     const moved = new Map<string, string>();
-    const move = (ref: string): JsonSchema => {
+    const added: JsonSchema[] = [];
+    const move = (ref: string): string => {
       const known = moved.get(ref);
-      if (known) return refTo(known);
-      const [, key, deeper] = keysOf(ref);
-      const ownName = key && !deeper && !GENERATED_NAME.test(key) ? key : "";
+      if (known) return PREFIX + known;
+      const ownName = nameOf(ref) ?? "";
       const content = `${ownName} ${fingerprint(root, ref)}`;
-      const twin = namesByContent.get(content);
-      const name = twin ?? claimName(ownName || place, ownName && variant);
+      const existing = namesByContent.get(content);
+      const name = existing ?? claimName(ownName || place, ownName && variant);
       moved.set(ref, name);
-      namesByContent.set(content, name);
-      if (!twin) schemas.set(name, mapRefs(resolve(root, ref), move));
-      return refTo(name);
+      if (!existing) {
+        namesByContent.set(content, name);
+        const component = mapRefs(root, ref, move);
+        schemas.set(name, component);
+        added.push(component);
+      }
+      return PREFIX + name;
     };
-    const inline = mapRefs(resolve(root, "#"), move);
-    return moved.has("#") ? move("#") : inline;
+    const embedded = mapRefs(root, "#", move);
+    for (const schema of [embedded, ...added]) openIntersections(schema, lookup);
+    return embedded;
   };
 
   return { schemas, embed };

@@ -1,7 +1,8 @@
 // The reply's envelope and the events of a stream, as JSON Schemas.
-import type { Described } from "../json-schema/convert.js";
-import { orNull } from "../json-schema/plain-forms.js";
+import { PLAIN } from "../../wire/format.js";
+import type { Described } from "../json-schema/describe-schema.js";
 import type { JsonSchema } from "../json-schema/keywords.js";
+import { orNull } from "../json-schema/plain-forms.js";
 
 type Members = Record<string, Described | undefined>;
 
@@ -9,7 +10,11 @@ export const always = (schema: JsonSchema): Described => ({ schema, optional: fa
 export const exactly = (value: string | boolean): Described =>
   always({ type: typeof value, const: value });
 
-/** An object with those of the members that are given. */
+export function jsonContent(schema: JsonSchema): object {
+  return { [PLAIN]: { schema } };
+}
+
+/** The schema of an object. A member that is `undefined` is left out. */
 export function objectOf(members: Members): JsonSchema {
   const given = Object.entries(members).flatMap(([name, member]) =>
     member ? { name, ...member } : [],

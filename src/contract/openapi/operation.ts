@@ -2,10 +2,10 @@ import { splitName } from "../../support/names.js";
 import { EVENT_STREAM } from "../../wire/format.js";
 import { BUILT_IN_STATUSES, statusOfCode } from "../../wire/status.js";
 import type { DescribedCommand } from "../describe-commands.js";
-import type { Described } from "../json-schema/convert.js";
+import type { Described } from "../json-schema/describe-schema.js";
 import { type Components, refTo } from "./components.js";
-import { errorOf, eventOf, successOf } from "./envelopes.js";
-import { builtInFailures, type Failure, failureResponse, jsonContent } from "./responses.js";
+import { errorOf, eventOf, jsonContent, successOf } from "./envelopes.js";
+import { type Failure, failureResponses } from "./failures.js";
 
 const STREAM_DESCRIPTION =
   "Server-sent events: an unnamed one for each item, then `end` or `error`. A stream that stops " +
@@ -33,20 +33,13 @@ export function responsesOf(
     schema: errorOf(code, embed(code, data)),
   }));
 
-  const responses: Record<number, object> = {
-    200: stream
-      ? streamResponse(value, declared)
-      : { description: "Success", content: jsonContent(successOf(value)) },
-  };
-  const builtIn = builtInFailures();
-  for (const { status } of builtIn)
-    responses[status] = { $ref: `#/components/responses/${status}` };
-  for (const { status } of declared)
-    responses[status] = failureResponse([...declared, ...builtIn], status);
-  return responses;
+  const success = stream
+    ? streamResponse(value, declared)
+    : { description: "Success", content: jsonContent(successOf(value)) };
+  return { 200: success, ...failureResponses(declared) };
 }
 
-/** All of an operation but its responses. */
+/** Every field of an operation except its responses. */
 export function requestOf(command: DescribedCommand, components: Components): object {
   const { name, description = "", payload } = command;
   const [summary] = description.trim().split(/\r?\n/);

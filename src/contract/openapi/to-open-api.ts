@@ -1,12 +1,11 @@
 import { check } from "../../errors/raise.js";
 import { splitName } from "../../support/names.js";
 import { type DeclaredStatuses, readStatuses } from "../../wire/status.js";
-import { type DescribeOptions, describeChosen } from "../describe-commands.js";
+import { type DescribeOptions, describeSelected } from "../describe-commands.js";
 import type { JsonSchema } from "../json-schema/keywords.js";
-import { builtInErrors } from "./built-in-errors.js";
 import { createComponents } from "./components.js";
+import { builtInErrors, builtInResponses } from "./failures.js";
 import { requestOf, responsesOf } from "./operation.js";
-import { builtInFailures, failureResponse } from "./responses.js";
 
 type Info = { readonly title: string; readonly version: string; readonly [field: string]: unknown };
 type Server = { readonly url: string; readonly [field: string]: unknown };
@@ -28,11 +27,11 @@ export type OpenApiDocument = {
   servers?: Server[];
   tags: { name: string }[];
   paths: { [path: string]: { post: object } };
-  components: { schemas: { [name: string]: JsonSchema }; responses: { [status: string]: object } };
+  components: { schemas: { [name: string]: JsonSchema }; responses: { [name: string]: object } };
 };
 
 /**
- * An OpenAPI 3.1 document of what the HTTP handler does with a contract's commands.
+ * Returns an OpenAPI 3.1 document of what the HTTP handler does with a contract's commands.
  *
  * @example
  * ```ts
@@ -53,16 +52,15 @@ export function toOpenApi<Contract extends object>(
   check(servers === undefined || hasUrls, "toOpenApi", "needs servers to be a list of { url }");
   const statuses = readStatuses("toOpenApi", status);
 
-  const commands = describeChosen("toOpenApi", contract, options);
+  const commands = describeSelected("toOpenApi", contract, options);
   const components = createComponents(builtInErrors());
-  // Responses first, so that a schema's own name goes to its output.
+  // The responses are built first, so that a schema's output keeps the schema's own name.
   const responses = commands.map((command) => responsesOf(command, components, statuses));
   const paths = commands.map((command, index) => [
     `/${encodeURIComponent(command.name)}`,
     { post: { ...requestOf(command, components), responses: responses[index] } },
   ]);
   const modules = new Set(commands.map(({ name }) => splitName(name)[0]));
-  const builtIn = builtInFailures();
 
   return {
     openapi: "3.1.0",
@@ -72,9 +70,7 @@ export function toOpenApi<Contract extends object>(
     paths: Object.fromEntries(paths),
     components: {
       schemas: Object.fromEntries(components.schemas),
-      responses: Object.fromEntries(
-        builtIn.map(({ status }) => [status, failureResponse(builtIn, status)]),
-      ),
+      responses: builtInResponses(),
     },
   };
 }
