@@ -1,10 +1,14 @@
+import { setImmediate } from "node:timers/promises";
+import { setFlagsFromString } from "node:v8";
+import { runInNewContext } from "node:vm";
 import { Client } from "@modelcontextprotocol/sdk/client/index.js";
 import { StdioClientTransport } from "@modelcontextprotocol/sdk/client/stdio.js";
 import { InMemoryTransport } from "@modelcontextprotocol/sdk/inMemory.js";
-import { MutationObserver, QueryClient, QueryObserver } from "@tanstack/query-core";
+import { MutationObserver, QueryClient, QueryObserver } from "@tanstack/react-query";
 import { createBus } from "busmap";
 import { defineContract, describeCommands, schemasOf, streamOf } from "busmap/contract";
 import { createGateway } from "busmap/gateway";
+import { Decimal } from "decimal.js";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { z } from "zod";
 import { bus } from "../../examples/recipes/library.js";
@@ -31,16 +35,18 @@ describe("commands as MCP tools", () => {
       const result = await client.callTool({ name, arguments: input }, undefined, options);
       return [result.isError, JSON.parse(result.content[0].text)];
     };
-    return { call, tools: (await client.listTools()).tools };
+    return { client, call, tools: (await client.listTools()).tools };
   }
 
-  async function serve(entries, handler) {
+  async function serve(entries, handler, options, authInfo) {
     const contract = defineContract(entries);
     const own = createBus();
     own.fallback("*", handler);
     const gateway = createGateway(own, { expose: schemasOf(contract, ["*"]), onError() {} });
     const [near, far] = InMemoryTransport.createLinkedPair();
-    await createMcpServer(info, gateway, describeCommands(contract)).connect(far);
+    await createMcpServer(info, gateway, describeCommands(contract), options).connect(far);
+    const send = near.send.bind(near);
+    near.send = (message) => send(message, { authInfo });
     return connect(near);
   }
 
@@ -52,7 +58,11 @@ describe("commands as MCP tools", () => {
     expect(tools).toMatchObject([
       { name: "book_search", inputSchema: { properties: { input: { type: "string" } } } },
       { name: "book_borrow", inputSchema: { required: ["id", "until"] } },
-      { name: "book_count", description: "Counts the books", inputSchema: { type: "object" } },
+      {
+        name: "book_count",
+        description: "Counts the books",
+        inputSchema: { type: "object", properties: {} },
+      },
     ]);
     const due = "2030-01-01T00:00:00.000Z";
     const success = (value) => [false, { ok: true, value }];
@@ -81,20 +91,80 @@ describe("commands as MCP tools", () => {
     expect(await call("a_nest", { input: [[], []] })).toEqual([false, { ok: true, value: "2" }]);
   });
 
-  it("hide a crash, and pass on a cancellation", async () => {
+  it("keep definitions at the root, and need no input that has a default", async () => {
+    const Named = z.object({ id: z.number() }).meta({ id: "Named" });
+    const { call, tools } = await serve(
+      { "a.list": { payload: z.array(Named) }, "a.page": { payload: z.number().default(7) } },
+      (payload) => payload,
+    );
+    const [list, page] = tools.map(({ inputSchema }) => inputSchema);
+    expect(Object.keys(list.$defs)).toEqual(["Named"]);
+    expect([{ input: [{ id: 1 }] }, { input: [{}] }, {}].map((each) => fits(list, each))).toEqual([
+      true,
+      false,
+      false,
+    ]);
+    expect(fits(page, {})).toBe(true);
+    expect(await call("a_page", {})).toEqual([false, { ok: true, value: 7 }]);
+  });
+
+  it("return structured content, which the client checks against the output schema", async () => {
+    const Price = z.instanceof(Decimal).meta({ type: "string" });
+    const types = {
+      Decimal: { is: Decimal.isDecimal, encode: (each) => each.toFixed(2), decode: Decimal },
+    };
+    const results = { "a.prices": new Map([["tea", new Decimal(2)]]), "a.wrong": "x" };
+    const { client } = await serve(
+      {
+        "a.prices": { result: z.map(z.string(), Price) },
+        "a.none": { result: z.string().optional() },
+        "a.wrong": { result: z.number() },
+      },
+      (_, { name }) => results[name],
+      { types },
+    );
+    const contentOf = async (name) => (await client.callTool({ name })).structuredContent;
+    expect(await contentOf("a_prices")).toEqual({ ok: true, value: [["tea", "2.00"]] });
+    expect(await contentOf("a_none")).toEqual({ ok: true });
+    await expect(contentOf("a_wrong")).rejects.toThrow("output schema");
+  });
+
+  it("pass on the caller's identity as context", async () => {
+    const context = async ({ authInfo }) => ({ user: authInfo.clientId });
+    const authInfo = { token: "secret", clientId: "ada", scopes: [] };
+    const { call } = await serve(
+      { "a.me": {} },
+      (_, call) => call.context.user,
+      { context },
+      authInfo,
+    );
+    expect(await call("a_me")).toEqual([false, { ok: true, value: "ada" }]);
+  });
+
+  it("pass on a cancellation that comes after a garbage collection", async () => {
+    setFlagsFromString("--expose-gc");
+    const collectGarbage = runInNewContext("gc");
+    const [started, aborted] = [deferred(), vi.fn()];
+    const { call } = await serve({ "a.b": {} }, (_, { signal }) => {
+      started.resolve();
+      return new Promise((resolve) => signal.addEventListener("abort", resolve)).then(aborted);
+    });
+    const caller = new AbortController();
+    const called = rejectionOf(call("a_b", {}, { signal: caller.signal }));
+    await started.promise;
+    // A WeakRef keeps its target until the task that made it has ended.
+    await setImmediate();
+    collectGarbage();
+    caller.abort();
+    await called;
+    await vi.waitFor(() => expect(aborted).toHaveBeenCalled());
+  });
+
+  it("hide a crash", async () => {
     const crashing = await serve({ "a.b": {} }, throwing(new Error("secret")));
     const [isError, reply] = await crashing.call("a_b");
     expect([isError, reply.error.code]).toEqual([true, "HANDLER_FAILED"]);
     expect(JSON.stringify(reply)).not.toContain("secret");
-
-    const { started, handler } = stalled();
-    const caller = new AbortController();
-    const { call } = await serve({ "a.b": {} }, handler);
-    const called = rejectionOf(call("a_b", {}, { signal: caller.signal }));
-    const signal = await started;
-    caller.abort();
-    await called;
-    await vi.waitFor(() => expect(signal.aborted).toBe(true));
   });
 
   it("refuse two commands that would share a name", async () => {
@@ -126,10 +196,25 @@ describe("TanStack Query", () => {
     const payloads = () => [
       ...[undefined, 1, 1n, "1", new Date(0), new Date(0).toISOString()],
       ...[new Map([["a", 1n]]), new Map([["a", 2n]]), { in: new Set([1]) }, { in: new Set([2]) }],
+      ...[null, Number.NaN, Infinity, -Infinity, [undefined], [null], { $bigint: "1" }],
+      ...[new Set([["a", 1n]]), Uint8Array.of(1), { 0: 1 }, new Decimal(1), new Decimal(2)],
     ];
     for (const payload of [...payloads(), ...payloads()])
       await client.fetchQuery(query("a.b", payload));
     expect(calls).toBe(payloads().length);
+  });
+
+  it("refuses a payload whose content it cannot read", () => {
+    class Sku {
+      #code;
+      constructor(code) {
+        this.#code = code;
+      }
+      toString() {
+        return this.#code;
+      }
+    }
+    expect(() => query("a.b", { sku: new Sku("kettle") })).toThrow("A Sku needs a toJSON");
   });
 
   it("aborts the handler when the last observer leaves", async () => {
