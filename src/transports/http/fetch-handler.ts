@@ -5,6 +5,7 @@ import type { GivenContext } from "../shared/receive.js";
 import { readUpTo } from "./body.js";
 import { StreamMonitor, toWebStream } from "./fetch-stream.js";
 import { inspectAdapter } from "./hono.js";
+import { readNodeBody } from "./node-body.js";
 import { bodyAlreadyRead, bodyCutShort, bodyTooLarge, type HttpRequest } from "./request.js";
 import { type HttpReply, type HttpResponse, LazyReply, toHeadersInit } from "./response.js";
 import { createServer, type ServerOptions } from "./server.js";
@@ -127,31 +128,35 @@ function onRequestAbort(request: Request, listener: (reason: unknown) => void): 
   };
 }
 
-async function readBody(
+function readBody(
   request: Request,
   bindings: unknown,
   name: string,
   limit: number,
 ): Promise<Uint8Array> {
   if (request.bodyUsed) throw bodyAlreadyRead();
-  const contentLength = Number(request.headers.get("content-length"));
-  const { wasRead, canReadAtOnce } = inspectAdapter(request, bindings, contentLength);
-  const reader = canReadAtOnce ? undefined : request.body?.getReader();
-  let bytes: Uint8Array | undefined;
-  try {
-    bytes = canReadAtOnce
-      ? new Uint8Array(await request.arrayBuffer())
-      : await readUpTo(limit, async () => (await reader?.read())?.value);
-  } catch {
+  const { wasRead, unread } = inspectAdapter(request, bindings);
+  return unread ? readNodeBody(name, unread, limit) : readWebBody(name, request, limit, wasRead);
+}
+
+async function readWebBody(
+  name: string,
+  request: Request,
+  limit: number,
+  wasRead: boolean,
+): Promise<Uint8Array> {
+  const reader = request.body?.getReader();
+  const bytes = await readUpTo(limit, async () => (await reader?.read())?.value).catch(() => {
     throw bodyCutShort(name);
-  }
-  if (!bytes || bytes.length > limit) {
+  });
+  if (!bytes) {
     // The body belongs to the server. If it were cancelled, an adapter could close the socket
     // before the response is written.
     reader?.releaseLock();
     throw bodyTooLarge(name, limit);
   }
-  if (bytes.length === 0 && (contentLength > 0 || wasRead)) throw bodyAlreadyRead();
+  const isExpected = wasRead || Number(request.headers.get("content-length")) > 0;
+  if (bytes.length === 0 && isExpected) throw bodyAlreadyRead();
   return bytes;
 }
 

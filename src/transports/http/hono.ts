@@ -5,14 +5,11 @@
 // web stream, as on any other server.
 import type { RawRequest } from "./node-types.js";
 
-/** The adapter keeps each chunk of a body as an object, so only a small body may be read at once. */
-const SMALL_BODY_BYTES = 65_536;
-
 export interface AdapterHints {
   /** Whether Node middleware has read the body. The `Request` then looks unused and empty. */
   readonly wasRead: boolean;
-  /** Whether `arrayBuffer()` is safe. It is much faster than a web stream, but has no size limit. */
-  readonly canReadAtOnce: boolean;
+  /** Node's request, if it still holds the whole body. Reading it is much faster than a web stream. */
+  readonly unread: RawRequest | undefined;
 }
 
 function isNodeRequest(value: unknown): value is RawRequest {
@@ -27,16 +24,23 @@ function findNodeRequest(request: Request): RawRequest | undefined {
   return undefined;
 }
 
+/**
+ * Whether nothing has started to read Node's request, and it describes the same body. Middleware that
+ * clones the `Request` or opens its body starts a read. An adapter can also take a body that a
+ * platform has put in `rawBody`.
+ */
+function holdsBodyOf(raw: RawRequest, request: Request): boolean {
+  const isUntouched = raw.readableFlowing === null && !raw.readableDidRead && !("rawBody" in raw);
+  const length = request.headers.get("content-length") ?? undefined;
+  return isUntouched && raw.headers["content-length"] === length;
+}
+
 /** `bindings` is whatever the server passed after the request. */
-export function inspectAdapter(
-  request: Request,
-  bindings: unknown,
-  contentLength: number,
-): AdapterHints {
+export function inspectAdapter(request: Request, bindings: unknown): AdapterHints {
   const viewed = findNodeRequest(request);
   const incoming = viewed ?? (bindings as { incoming?: unknown } | undefined)?.incoming;
-  const wasRead = isNodeRequest(incoming) && incoming.readableDidRead;
-  // Node never delivers more than the content-length. A `Request` that was made by hand can.
-  const isSmall = viewed !== undefined && contentLength > 0 && contentLength <= SMALL_BODY_BYTES;
-  return { wasRead, canReadAtOnce: isSmall && !wasRead };
+  return {
+    wasRead: isNodeRequest(incoming) && incoming.readableDidRead,
+    unread: viewed && holdsBodyOf(viewed, request) ? viewed : undefined,
+  };
 }

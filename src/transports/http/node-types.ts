@@ -23,6 +23,8 @@ export interface RawRequest extends NodeRequest {
   readonly aborted: boolean;
   readonly readableDidRead: boolean;
   readonly readableEnded: boolean;
+  /** `null` until something starts to read the body. */
+  readonly readableFlowing: boolean | null;
   on(event: "data", listener: (chunk: Uint8Array | string) => void): unknown;
   on(event: "end" | "close", listener: () => void): unknown;
   resume(): unknown;

@@ -22,7 +22,7 @@ const LISTENERS = {
     handler,
   ),
   reply: answering("application/json", `{"ok":true,"value":${DEEP}}`),
-  event: answering("text/event-stream", `data: ${DEEP}\n\n`),
+  stream: answering("text/event-stream", `data: ${DEEP}\n\n`),
 };
 const server = createServer(LISTENERS[kind]).listen(0, "127.0.0.1");
 await once(server, "listening");

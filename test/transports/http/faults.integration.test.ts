@@ -44,15 +44,21 @@ it.each([
   "an event",
 ])("%s that arrives a byte at a time fits a heap of 64 MB", async (kind) => {
   const env = { NODE_OPTIONS: "--max-old-space-size=64" };
-  const seen = await runTypeScript("test/transports/http/one-byte-chunks.ts", [kind], { env });
+  const seen = await runTypeScript("test/transports/http/one-byte-chunks.ts", [kind], {
+    env,
+    timeout: 110_000,
+  });
   expect(seen).toBe("whole\n");
 });
 
-it.each(["request", "request after express.text()", "reply", "event"])(
+it.each(["request", "request after express.text()", "reply", "stream"])(
   "10 MiB of nested arrays in a %s is TOO_LARGE under a heap of 96 MB",
   async (kind) => {
     const env = { NODE_OPTIONS: "--max-old-space-size=96" };
-    const seen = await runTypeScript("test/transports/http/deep-nesting.ts", [kind], { env });
+    const seen = await runTypeScript("test/transports/http/deep-nesting.ts", [kind], {
+      env,
+      timeout: 110_000,
+    });
     expect(seen).toBe("TOO_LARGE\n");
   },
 );

@@ -1,3 +1,4 @@
+import { Readable } from "node:stream";
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import { getRequestListener } from "@hono/node-server";
@@ -56,6 +57,34 @@ it("reports a body that Fetch middleware has read, and takes one that it has clo
     500,
   );
   expect(service.onError.mock.calls[0][0].message).toContain("already read");
+});
+
+describe("a body that is not read from Node's own request", () => {
+  const opened = (request) => request.body && request;
+  const replaced = (request) =>
+    new Request(request.url, { method: "POST", headers: JSON_TYPE, body: "8" });
+
+  it.each([
+    ["opened", opened, 7],
+    ["replaced", replaced, 8],
+  ])("is read whole after middleware has %s it", async (_, change, value) => {
+    const url = `${await serveFetch((request, env) => handler(change(request), env))}/student.echo`;
+    expect(await (await postJson(url, 7)).json()).toEqual({ ok: true, value });
+    expect((await postChunked(url, "", "7")).value).toBe(value);
+  });
+
+  it("is held to maxBodyBytes", async () => {
+    const url = await serveFetch((request) => handler(opened(request)));
+    expect((await postChunked(`${url}/student.echo`, " ".repeat(10_001))).status).toBe(413);
+  });
+
+  it("is the Request's own if a Node request under a symbol holds another", async () => {
+    const other = Object.assign(Readable.from(["1"]), { headers: { "content-length": "1" } });
+    const request = Object.assign(requestFor("student.echo", { body: "22" }), {
+      [Symbol()]: other,
+    });
+    expect(await (await handler(request)).json()).toEqual({ ok: true, value: 22 });
+  });
 });
 
 it("does not trust the content-length of a Request made by hand", async () => {

@@ -47,11 +47,12 @@ const splitting = (listener) => (request, response) => {
   listener(request, response);
 };
 
-async function receive(type, body) {
+async function receive(type, content) {
+  const body = Buffer.from(content);
   let offset = 0;
   const stream = {
     next: async () =>
-      offset < body.length ? { value: Uint8Array.of(body.charCodeAt(offset++)) } : { done: true },
+      offset < body.length ? { value: Uint8Array.of(body[offset++]) } : { done: true },
     [Symbol.asyncIterator]: () => stream,
   };
   const send = async () => ({
@@ -74,7 +75,7 @@ const KINDS = {
     bus.send("text.check", await receive("application/json", `{"ok":true,"value":"${VALUE}"}`)),
   // A list of one-character strings is smaller than one of chunks, so it takes a longer event to show.
   async "an event"() {
-    const long = VALUE.repeat(8);
+    const long = "学".repeat(2 ** 20);
     const items = await receive(
       "text/event-stream",
       `data: "${long}"\n\nevent: end\ndata: null\n\n`,

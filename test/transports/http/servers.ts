@@ -9,7 +9,7 @@ import { createHttpHandler, httpTransport } from "busmap/http";
 import { createNodeHandler } from "busmap/node";
 import { onTestFinished } from "vitest";
 
-/** Serves a Node listener on loopback until the test ends, and gives its origin. */
+/** Serves a Node listener on loopback until the test ends, and returns its origin. */
 export async function listen(listener) {
   const server = createServer(listener).listen(0, "127.0.0.1");
   await once(server, "listening");
@@ -22,7 +22,7 @@ export async function listen(listener) {
 
 export const serveFetch = (handler) => listen(getRequestListener(handler));
 
-/** Both handlers, each as what makes a Node listener of a gateway and options. */
+/** Both handlers, each as a function that makes a Node listener from a gateway and options. */
 export const HANDLERS = [
   ["createHttpHandler", (...args) => getRequestListener(createHttpHandler(...args))],
   ["createNodeHandler", createNodeHandler],
@@ -40,7 +40,7 @@ export const postJson = (url, payload, headers = {}) =>
     body: JSON.stringify(payload),
   });
 
-/** Posts the pieces with no content-length, and gives the status and the reply. */
+/** Posts the pieces with no content-length, and returns the status and the reply. */
 export async function postChunked(url, ...pieces) {
   const headers = { ...JSON_TYPE, "transfer-encoding": "chunked" };
   const sent = request(url, { method: "POST", headers });
