@@ -1,6 +1,6 @@
 import { check, errorAbout } from "../errors/raise.js";
-import { mapFailure } from "../support/map-failure.js";
 import { isStream } from "../support/streams.js";
+import { mapFailure } from "../support/wrap-stream.js";
 import type { ValueOf } from "../types/commands.js";
 import type { IfDeclared } from "../types/declared-errors.js";
 import type { NameAlone, PayloadArgument, SendOptions } from "../types/send-args.js";

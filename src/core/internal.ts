@@ -1,12 +1,12 @@
 // All that code outside `core/` may ask of the core beyond its public API. A test holds that no
 // other file of the core is imported from outside.
 import type { UntypedBus } from "./create-bus.js";
-import { createEntrance, type Entrance } from "./entrance.js";
+import { createEntrance, type Entrance } from "./external-dispatch.js";
 import { INTERNALS } from "./runtime.js";
 
 export { type Aborter, Cancellation } from "./cancellation.js";
 export type { UntypedBus } from "./create-bus.js";
-export { hasGivenUp, type Invoke, type LazySignal } from "./entrance.js";
+export { hasGivenUp, type Invoke, type LazySignal } from "./external-dispatch.js";
 export { discover } from "./modules.js";
 export { rankOf } from "./ranks.js";
 export { toRemove } from "./registry.js";

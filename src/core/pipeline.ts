@@ -1,7 +1,7 @@
 import { toBusError } from "../errors/raise.js";
 import { untilAborted } from "../support/abort.js";
+import { mergeContext } from "../support/context.js";
 import type { CommandEntry } from "./choose.js";
-import { mergeContext } from "./context.js";
 import type { Events } from "./events.js";
 import type { Around, Options, Origin, Run, RunningCall, Step, Target } from "./runtime.js";
 

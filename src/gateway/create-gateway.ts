@@ -9,10 +9,10 @@ import type { Bus } from "../types/bus.js";
 import type { None } from "../types/support.js";
 import { type Reply, replyWith } from "../wire/reply.js";
 import { CancellableOptions } from "./cancellable.js";
-import { createDirectory } from "./directory.js";
 import { readGuards } from "./exposure.js";
 import type { GatewayOptions } from "./options.js";
 import { safeReply } from "./replies.js";
+import { createDirectory } from "./router.js";
 import type { DispatchOptions, Gateway } from "./types.js";
 
 function readRequest(request: unknown): { name: string; payload: unknown } | undefined {

@@ -1,4 +1,4 @@
-import { forEachMember } from "../support/objects.js";
+import { forEachMember } from "./objects.js";
 
 /** A spread would drop the methods and getters of a class. */
 function mergeInstances(base: object, patch: object = {}): object {
