@@ -3,7 +3,8 @@ import type { Bus, CreateArgs, WithoutOptions } from "../types/bus.js";
 import type { None } from "../types/support.js";
 import type { CommandMap, EventMap } from "../types/valid-map.js";
 import { createEvents, type Events as EventTable } from "./events.js";
-import { createRegistration, type Registration } from "./registration.js";
+import type { BusRuntime } from "./pipeline.js";
+import { createRegistration, type Registration, refuseDuplicate } from "./registration.js";
 import { createRoutes, type Routes } from "./routes.js";
 import { type Emitting, INTERNALS } from "./runtime.js";
 import { createSending, type Sending } from "./sending.js";
@@ -16,6 +17,17 @@ export interface UntypedBus
     Sending,
     Pick<Routes, "has" | "list"> {
   readonly [INTERNALS]: Routes;
+}
+
+/** A bus's own methods without its map, for code that works on names known only at run time. */
+export function untyped(bus: object): UntypedBus {
+  return bus as UntypedBus;
+}
+
+/** Returns `undefined` for anything but a bus, even for a scope. */
+export function runtimeOf(bus: object | undefined): BusRuntime | undefined {
+  const routes = (bus as Partial<UntypedBus> | undefined)?.[INTERNALS];
+  return routes?.list && routes.bus;
 }
 
 /**
@@ -47,13 +59,15 @@ export function createBus<
   const context = options?.context ?? {};
   const events = createEvents(context, options?.onError as OnError | undefined);
   const routes = createRoutes(context, events);
+  const { registry } = routes;
+  registry.addRule({ admit: (entry) => refuseDuplicate(registry, entry) });
   const bus: UntypedBus = {
     on: events.on,
     once: events.once,
     filter: events.filter,
     emit: (name, payload) => events.emit(name, payload),
     publish: (name, payload) => events.publish(name, payload),
-    ...createRegistration(routes.registry),
+    ...createRegistration(registry.add),
     ...createSending(routes),
     has: routes.has,
     list: routes.list,

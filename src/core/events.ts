@@ -1,84 +1,107 @@
+// A bus's listeners and filters, and the delivery of an event to them.
 import { type OnError, report } from "../errors/report.js";
 import { onAbort, untilAborted } from "../support/abort.js";
 import { checkName, checkPattern } from "../support/names.js";
-import { isThenable, synchronous } from "../support/promises.js";
+import { isThenable, rejectWithAll, synchronous } from "../support/promises.js";
 import type { ListenOptions } from "../types/subscriber.js";
 import type { Remove } from "../types/support.js";
-import { rejectWithAll } from "./aggregate.js";
-import { FILTER, LISTENER } from "./ranks.js";
 import { createRegistry, type Entry, toRemove } from "./registry.js";
-import type { Origin } from "./runtime.js";
+import type { Parent } from "./runtime.js";
 
-type Listen = (payload: unknown, name: string, origin?: Origin) => unknown;
+/** Filters sort before listeners. */
+const FILTER = 0;
+export const LISTENER = 1;
+
+type Listen = (payload: unknown, name: string, parent?: Parent) => unknown;
 
 interface EventEntry extends Entry {
   run: Listen;
-  /** Only a reaction is told its origin: a listener may have a third parameter of its own. */
-  readonly reacts: boolean | undefined;
+  /** Only a reaction is told which call emitted: a listener may have a third parameter of its own. */
+  readonly isReaction?: boolean;
 }
-
-type Failed = [name: string, payload: unknown, origin?: Origin | undefined, entry?: EventEntry];
 
 export interface Events {
-  on(pattern: string, listener: Listen, options?: ListenOptions, reacts?: boolean): Remove;
+  on(pattern: string, listener: Listen, options?: ListenOptions): Remove;
   once(name: string, options?: ListenOptions): Promise<unknown>;
   filter(pattern: string, approves: Listen): Remove;
-  /** Collects what listeners return and throw in `results`; without it, reports their failures. */
-  emit(name: string, payload: unknown, origin?: Origin, results?: unknown[]): void;
-  publish(name: string, payload: unknown, origin?: Origin): Promise<void>;
+  subscribe(entry: EventEntry, options?: ListenOptions): Remove;
+  /** Collects what listeners return and throw in `results`. Without it, reports their failures. */
+  emit(name: string, payload: unknown, parent?: Parent, results?: unknown[]): void;
+  publish(name: string, payload: unknown, parent?: Parent): Promise<void>;
   /** Tells the bus's `onError` that a listener failed. */
-  fail(error: unknown, ...failed: Failed): void;
+  fail(error: unknown, name: string, payload: unknown): void;
+  readonly activity: Activity;
 }
 
-/** What a filter's entry gives to end a delivery. */
+/** The asynchronous listeners that have not ended, for `whenIdle`. */
+export interface Activity {
+  running: number;
+  onIdle?: () => void;
+}
+
+/** What a filter's entry returns to end a delivery. */
 const REFUSED = {};
 
 export function createEvents(context: object, onError: OnError | undefined): Events {
   const { add, lookup } = createRegistry((entries: EventEntry[]) => entries);
-
-  const fail: Events["fail"] = (error, name, payload, origin, entry) => {
-    const about = { name, payload, context: origin?.context ?? context };
-    // Inherited for a plain listener, so that an `onError` which logs it all prints no personal data.
-    report(
-      onError,
-      error,
-      name,
-      onError && entry?.reacts ? about : ({ name, __proto__: about } as { name: string }),
-    );
+  const activity: Activity = { running: 0 };
+  const noteEnd = (): void => {
+    if (!--activity.running) activity.onIdle?.();
   };
 
-  // Not written inline: a closure in `emit` would cost every event an allocation.
-  const failLater = (pending: PromiseLike<unknown>, ...failed: Failed): unknown =>
-    pending.then(undefined, (error) => fail(error, ...failed));
+  const fail = (
+    error: unknown,
+    name: string,
+    payload: unknown,
+    parent?: Parent,
+    entry?: EventEntry,
+  ): void => {
+    const event = { name, payload, context: parent?.context ?? context };
+    // A plain listener's details are inherited, so that an `onError` that logs all prints no personal data.
+    const about =
+      onError && entry?.isReaction ? event : Object.assign(Object.create(event), { name });
+    report(onError, error, name, about);
+  };
 
-  const emit: Events["emit"] = (name, payload, origin, results) => {
+  // This is not written inline, because a closure in `emit` would cost every event an allocation.
+  const follow = (
+    pending: PromiseLike<unknown>,
+    name: string,
+    payload: unknown,
+    parent: Parent | undefined,
+    entry: EventEntry,
+  ): void => {
+    activity.running++;
+    Promise.resolve(pending).then(noteEnd, (error) => {
+      fail(error, name, payload, parent, entry);
+      noteEnd();
+    });
+  };
+
+  const emit: Events["emit"] = (name, payload, parent, results) => {
     const entries = lookup(name);
     for (let index = 0; index < entries.length; index++) {
       const entry = entries[index] as EventEntry;
       const { run } = entry;
       try {
-        const result = origin && entry.reacts ? run(payload, name, origin) : run(payload, name);
+        const result = parent && entry.isReaction ? run(payload, name, parent) : run(payload, name);
         if (result === undefined) continue;
         if (result === REFUSED) return;
-        if (results) results.push(result);
-        else if (isThenable(result)) failLater(result, name, payload, origin, entry);
+        // A lazy thenable, such as a query, runs again at every `then`. A promise of it runs it once.
+        if (results) results.push(Promise.resolve(result));
+        else if (isThenable(result)) follow(result, name, payload, parent, entry);
       } catch (error) {
         if (results) results.push(Promise.reject(error));
-        else fail(error, name, payload, origin, entry);
+        else fail(error, name, payload, parent, entry);
         // A filter that throws has not approved.
         if (entry.rank === FILTER) return;
       }
     }
   };
 
-  const subscribe = (
-    rank: number,
-    pattern: string,
-    run: Listen,
-    { signal, once, priority }: ListenOptions = {},
-    reacts?: boolean,
-  ): Remove => {
-    const entry = { pattern: checkPattern(pattern), run, rank, priority, reacts };
+  const subscribe: Events["subscribe"] = (given, { signal, once, priority } = {}) => {
+    const { pattern, run, rank } = given;
+    const entry = { ...given, pattern: checkPattern(pattern), priority };
     const unregister = add([entry]);
     if (rank === FILTER)
       entry.run = (payload, name) => (synchronous(run(payload, name), name) ? undefined : REFUSED);
@@ -99,27 +122,31 @@ export function createEvents(context: object, onError: OnError | undefined): Eve
     return toRemove(remove);
   };
 
+  const on: Events["on"] = (pattern, run, options) =>
+    subscribe({ pattern, run, rank: LISTENER }, options);
+
   return {
-    on: (pattern, listener, options, reacts) =>
-      subscribe(LISTENER, pattern, listener, options, reacts),
-    filter: (pattern, approves) => subscribe(FILTER, pattern, approves),
+    on,
+    filter: (pattern, run) => subscribe({ pattern, run, rank: FILTER }),
     once: async (name, { signal } = {}) =>
       untilAborted(
         signal,
-        () =>
-          new Promise((resolve) =>
-            subscribe(LISTENER, checkName(name), resolve, { signal, once: true }),
-          ),
+        () => new Promise((resolve) => on(checkName(name), resolve, { signal, once: true })),
       ),
+    subscribe,
     emit,
     fail,
-    async publish(name, payload, origin) {
+    activity,
+    async publish(name, payload, parent) {
       const results: unknown[] = [];
-      emit(name, payload, origin, results);
+      emit(name, payload, parent, results);
+      activity.running++;
       try {
         await (results.length > 1 ? Promise.all(results) : results[0]);
       } catch {
         await rejectWithAll(name, results);
+      } finally {
+        noteEnd();
       }
     },
   };

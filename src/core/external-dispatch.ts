@@ -1,67 +1,33 @@
+// How a call from outside the process enters a bus.
 import { errorAbout } from "../errors/raise.js";
-import { isName } from "../support/names.js";
-import { dispatch, race, type Select, start, withMiddleware } from "./pipeline.js";
-import type { Routes } from "./routes.js";
-import { isFindable, stepByKey } from "./run-time-keys.js";
-import type { Options, Step } from "./runtime.js";
+import { isName, patternsOf } from "../support/names.js";
+import { isStream } from "../support/streams.js";
+import { AwaitedSignal, CancellableOptions, defineLazySignal } from "./cancellation.js";
+import { MODULE_FALLBACK } from "./choose.js";
+import { dispatch, type Select, start, withMiddleware } from "./pipeline.js";
+import { isFindable, type Routes, stepByKey } from "./routes.js";
+import type { Options, Run, Step } from "./runtime.js";
 
-/** Tells of an abort without its signal, which costs Node more than a whole call to make. */
-export interface LazySignal {
-  readonly aborted: boolean;
-  readonly reason: unknown;
-  readonly signal: AbortSignal;
-}
-
-interface EntranceOptions extends Options {
-  /** After an abort, settle when the handler does and not at once. */
+interface ExternalOptions extends Options {
+  /** After an abort, the call settles when its handler does, and not at once. */
   readonly waitForHandler?: boolean | undefined;
-  /** In place of `signal`. It always waits for the handler. */
-  readonly cancellation?: LazySignal | undefined;
 }
 
-export type Invoke = (payload: unknown, options: EntranceOptions) => Promise<unknown>;
+export type Invoke = (payload: unknown, options: ExternalOptions | undefined) => Promise<unknown>;
 
-/** How calls from outside the process come into a bus. */
-export interface Entrance {
+export interface ExternalDispatch {
   /** For a name that the compiler has checked. It reaches any handler. */
   invoker(name: string): Invoke;
-  /** For a name that a caller chose. It reaches what `bus.find` does. */
+  /** For a name that a caller chose. It reaches only what `bus.find` does. */
   find(name: string): Invoke | undefined;
   /** The names, and the patterns of fallbacks, that `find` can reach. */
   findable(): string[];
   /** Whether a name has a handler or a fallback. */
   isServed(name: string): boolean;
+  /** Whether `"module.*"` has any handler or loader. A fallback does not count. */
+  hasHandlers(pattern: string): boolean;
   /** Changes whenever a handler is added or removed. */
   revision(): number;
-}
-
-const waitedFor = new WeakSet<AbortSignal>();
-
-/**
- * Whether a signal has aborted, and its caller was told so at once. A server instead waits for the
- * handler, and so its call can still succeed.
- */
-export function hasGivenUp(signal: AbortSignal | undefined): boolean {
-  return !!signal?.aborted && !waitedFor.has(signal);
-}
-
-const CANCELLATION = Symbol("cancellation");
-
-// One getter for all calls: with a closure for each, V8 keeps a call until a full collection.
-const LAZY_SIGNAL = {
-  get(this: { [CANCELLATION]: LazySignal }): AbortSignal {
-    const { signal } = this[CANCELLATION];
-    waitedFor.add(signal);
-    return signal;
-  },
-};
-
-function withLazySignal(step: Step, cancellation: LazySignal): Step {
-  return (payload, call) => {
-    if (cancellation.aborted) throw cancellation.reason;
-    Object.assign(call, { [CANCELLATION]: cancellation });
-    return step(payload, Object.defineProperty(call, "signal", LAZY_SIGNAL));
-  };
 }
 
 /** The bus's own refusal searches every name for a hint, which a caller outside never sees. */
@@ -72,29 +38,49 @@ const refuse: Step = (_, { name }) => {
 const stepByName: Select = (route) =>
   route.handlers.length ? route.run : withMiddleware(route, refuse);
 
-export function createEntrance({ host, registry }: Routes): Entrance {
+/** Starts a server's call, whose signal is made only if the call reads it. */
+const startLazily: Run = (step, call) =>
+  start((payload) => {
+    const { cancellation } = call;
+    if (cancellation?.aborted) throw cancellation.reason;
+    defineLazySignal(call);
+    const result = step(payload, call);
+    // A Node stream can fail before the next microtask.
+    if (isStream(result)) cancellation?.noteStream(result);
+    return result;
+  }, call);
+
+export function createExternalDispatch({ bus, registry }: Routes): ExternalDispatch {
   const invoker =
     (name: string, select: Select): Invoke =>
     (payload, options) => {
-      const { cancellation, waitForHandler, signal } = options;
-      if (waitForHandler && signal) waitedFor.add(signal);
-      const chosen: Select = cancellation
-        ? (route) => withLazySignal(select(route), cancellation)
-        : select;
-      return dispatch(host, host, name, payload, options, chosen, waitForHandler ? start : race);
+      const { context, cancellation, waitForHandler } = options ?? {};
+      if (options instanceof CancellableOptions)
+        return dispatch(bus, bus, name, payload, { context, cancellation }, select, startLazily);
+      const signal = options?.signal;
+      if (!signal || !waitForHandler)
+        return dispatch(bus, bus, name, payload, { context, signal }, select);
+      const awaited = { context, signal, cancellation: new AwaitedSignal(signal, cancellation) };
+      return dispatch(bus, bus, name, payload, awaited, select, start);
     };
 
   return {
     invoker: (name) => invoker(name, stepByName),
     find: (name) =>
-      isName(name) && isFindable(host.lookup(name))
+      isName(name) && isFindable(bus.lookup(name))
         ? invoker(name, (route) => stepByKey(route, refuse))
         : undefined,
     findable: () =>
       [...registry.byPattern].flatMap(([pattern, entries]) =>
         [...entries].some(({ named }) => named) ? pattern : [],
       ),
-    isServed: (name) => host.lookup(name).handlers.length > 0,
+    isServed: (name) => bus.lookup(name).handlers.length > 0,
+    hasHandlers: (module) =>
+      [...registry.byPattern].some(
+        ([pattern, entries]) =>
+          patternsOf(pattern).includes(module) &&
+          [...entries].some(({ rank }) => rank < MODULE_FALLBACK),
+      ),
     revision: registry.revision,
   };
 }

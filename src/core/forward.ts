@@ -1,6 +1,6 @@
 import { check, errorAbout } from "../errors/raise.js";
 import { isStream } from "../support/streams.js";
-import { mapFailure } from "../support/wrap-stream.js";
+import { isNodeStream, isWebStream, wrapStream } from "../support/wrap-stream.js";
 import type { ValueOf } from "../types/commands.js";
 import type { IfDeclared } from "../types/declared-errors.js";
 import type { NameAlone, PayloadArgument, SendOptions } from "../types/send-args.js";
@@ -15,8 +15,8 @@ interface OuterCall<Commands, Name, Context> {
 }
 
 /**
- * `call.send`, except that the inner command's declared errors become the outer command's. It
- * compiles only if the outer declares them all.
+ * Like `call.send`, but the inner command's declared errors become the outer command's. It
+ * compiles only if the outer command declares them all.
  *
  * @example
  * ```ts
@@ -55,5 +55,6 @@ export async function forward(
   const result = await call
     .send(name, payload, options)
     .catch((error) => Promise.reject(adopt(error)));
-  return isStream(result) ? mapFailure(result, adopt) : result;
+  if (!isStream(result) || isNodeStream(result) || isWebStream(result)) return result;
+  return wrapStream(result, { mapError: adopt });
 }

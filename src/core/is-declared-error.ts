@@ -10,8 +10,8 @@ export function isDeclaredBy(name: unknown, value: unknown): value is BusError {
 }
 
 /**
- * Whether a caught value is one of a command's declared errors. It types what `trySend` cannot
- * reach, such as a failure in the loop over a stream. The bus or call only supplies the map.
+ * Whether a caught value is one of a command's declared errors. Use it where `trySend` does not
+ * help, such as in the loop over a stream. The first argument only supplies the map.
  *
  * @example
  * ```ts

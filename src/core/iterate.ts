@@ -1,11 +1,11 @@
 import { check, errorAbout } from "../errors/raise.js";
 import { onAbort } from "../support/abort.js";
-import { createFifo } from "../support/fifo.js";
+import { createChannel } from "../support/channel.js";
 import type { EventOf } from "../types/events.js";
 import type { NamesMatching, OneOf, Pattern } from "../types/names.js";
 import type { Subscriber } from "../types/subscriber.js";
 import type { Signal } from "../types/support.js";
-import { untyped } from "./internal.js";
+import { untyped } from "./create-bus.js";
 
 /** The last argument of `iterate`. */
 export interface IterateOptions {
@@ -15,12 +15,8 @@ export interface IterateOptions {
   readonly limit?: number | undefined;
 }
 
-type Read<Value> = IteratorResult<Value, undefined>;
-
-const DONE = { done: true, value: undefined } as const;
-
 /**
- * The payloads of the events that match a pattern, from now on, as an async iterator.
+ * Returns an async iterator over the payloads of the events that match a pattern, from now on.
  *
  * @example
  * ```ts
@@ -36,51 +32,19 @@ export function iterate<EventMap, Scope extends string>(
   type Value = EventOf<EventMap, NamesMatching<EventMap, Scope>>;
   check(limit >= 1, pattern, "needs a limit of 1 or more");
 
-  let unread = createFifo<Value>();
-  const readers = createFifo<(read: Read<Value> | Promise<Read<Value>>) => void>();
-  let ended = false;
-  let failure: { readonly reason: unknown } | undefined;
   let stopWatching: (() => void) | undefined;
-
-  const afterEnd = async (): Promise<Read<Value>> => {
-    const thrown = failure;
-    failure = undefined;
-    if (thrown) throw thrown.reason;
-    return DONE;
-  };
-
-  const end = (cause?: typeof failure): void => {
-    ended = true;
-    failure = cause;
-    unsubscribe();
-    stopWatching?.();
-    while (readers.size()) readers.shift()?.(afterEnd());
-  };
-
-  const unsubscribe = untyped(bus).on(pattern, (payload) => {
-    const value = payload as Value;
-    if (readers.size()) readers.shift()?.({ done: false, value });
-    else if (unread.size() < limit) unread.push(value);
-    else {
-      const problem = `has over ${limit} unread events. Read faster, or raise the limit`;
-      end({ reason: errorAbout("TOO_LARGE", pattern, problem) });
-    }
+  const channel = createChannel<Value>({
+    onClose() {
+      unsubscribe();
+      stopWatching?.();
+    },
   });
-  if (signal) stopWatching = onAbort(signal, () => end({ reason: signal.reason }));
-
-  // Not a generator: one that is waiting cannot be ended until the next event arrives.
-  return {
-    async next() {
-      if (unread.size()) return { done: false, value: unread.shift() as Value };
-      return ended ? afterEnd() : new Promise((resolve) => readers.push(resolve));
-    },
-    async return() {
-      unread = createFifo();
-      end();
-      return DONE;
-    },
-    [Symbol.asyncIterator]() {
-      return this;
-    },
-  };
+  const unsubscribe = untyped(bus).on(pattern, (payload) => {
+    if (channel.size() < limit) return channel.push(payload as Value);
+    const problem = `has over ${limit} unread events. Read faster, or raise the limit`;
+    channel.fail(errorAbout("TOO_LARGE", pattern, problem));
+  });
+  // The channel's own `signal` option would drop the unread events.
+  if (signal) stopWatching = onAbort(signal, () => channel.fail(signal.reason));
+  return channel.stream;
 }

@@ -27,7 +27,7 @@ type TagField<Value, Field extends keyof Value = keyof Value> = Field extends un
   : never;
 
 /**
- * A handler that picks a branch by a field of the payload. A missing branch is a compile error.
+ * Makes a handler that picks a branch by a field of the payload. A missing branch is a compile error.
  *
  * @example
  * ```ts

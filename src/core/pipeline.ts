@@ -1,13 +1,23 @@
-import { toBusError } from "../errors/raise.js";
-import { untilAborted } from "../support/abort.js";
+// The path of one call: from `dispatch`, through its middleware, to its handler.
+import { toOutcome } from "../errors/raise.js";
 import { mergeContext } from "../support/context.js";
+import { discardResult, isStream, raceCall } from "../support/streams.js";
 import type { CommandEntry } from "./choose.js";
 import type { Events } from "./events.js";
-import type { Around, Options, Origin, Run, RunningCall, Step, Target } from "./runtime.js";
+import type {
+  Changes,
+  Command,
+  Middleware,
+  Options,
+  Parent,
+  Run,
+  RunningCall,
+  Step,
+} from "./runtime.js";
 
 /** All that a call of one name needs, worked out once. */
-export interface Route extends Target {
-  readonly host: Host;
+export interface Route extends Command {
+  readonly bus: BusRuntime;
   /** In the order of choice. */
   readonly handlers: readonly CommandEntry[];
   readonly middleware: readonly CommandEntry[];
@@ -15,34 +25,36 @@ export interface Route extends Target {
   run: Step;
 }
 
-/** The bus as a call sees it. Its own `context` is what top-level calls inherit. */
-export interface Host extends Origin, Events {
+/** The bus as a call sees it. Top-level calls inherit its `context`. */
+export interface BusRuntime extends Parent, Events {
   readonly lookup: (name: string) => Route;
 }
 
 export type Select = (route: Route) => Step;
 
 export function createCall(
-  host: Host,
-  target: Target,
+  bus: BusRuntime,
+  command: Command,
   payload: unknown,
-  parent: Origin,
+  parent: Parent,
   options?: Options,
-  diversion = parent.diversion,
+  emitOverride = parent.emitOverride,
 ): RunningCall {
   const call: RunningCall = {
-    name: target.name,
-    module: target.module,
-    command: target.command,
-    fail: target.fail,
+    name: command.name,
+    module: command.module,
+    command: command.command,
+    fail: command.fail,
     payload,
     context: mergeContext(parent.context, options?.context),
     signal: options?.signal ?? parent.signal,
-    send: (name, payload, options) => dispatch(host, call, name, payload, options),
-    trySend: (name, payload, options) => attempt(host, call, name, payload, options),
-    emit: diversion ?? ((name, payload) => host.emit(name, payload, call)),
-    publish: (name, payload) => host.publish(name, payload, call),
-    diversion,
+    send: (name, payload, options) => dispatch(bus, call, name, payload, options),
+    trySend: (name, payload, options) => tryDispatch(bus, call, name, payload, options),
+    emit: emitOverride ?? ((name, payload) => bus.emit(name, payload, call)),
+    publish: (name, payload) => bus.publish(name, payload, call),
+    emitOverride,
+    cancellation: options?.cancellation ?? parent.cancellation,
+    onStream: undefined,
   };
   return call;
 }
@@ -57,37 +69,72 @@ export function start(step: Step, call: RunningCall): Promise<unknown> {
   }
 }
 
-/** `start`, but it rejects as soon as the signal aborts. */
+/** Like `start`, but rejects as soon as the signal aborts. */
 export function race(step: Step, call: RunningCall): Promise<unknown> {
-  // Tested here too, to spare a call with no signal the closure.
-  return call.signal ? untilAborted(call.signal, () => start(step, call)) : start(step, call);
+  return call.signal
+    ? raceCall(call.name, call.signal, () => start(step, call))
+    : start(step, call);
 }
 
-/** Runs the step of a new call, under its diversion's watch if that follows attempts. */
-function enter(run: Run, step: Step, call: RunningCall): Promise<unknown> {
-  return (call.diversion?.nest ?? run)(step, call, run);
+/** Runs the step of a new call. Under `deferEvents`, each new call is an attempt. */
+export function enter(run: Run, step: Step, call: RunningCall): Promise<unknown> {
+  const runAttempt = call.emitOverride?.runAttempt;
+  return runAttempt ? runAttempt(step, call, run) : run(step, call);
 }
 
-/** The step that runs one middleware around `inner`. */
-export function wrap(host: Host, middleware: Around, inner: Step): Step {
-  return (payload, call) =>
-    // Under a diversion, each `next` is an attempt, and so a call of its own.
-    middleware(call, (changes = call.diversion && {}) => {
-      if (!changes) return start(inner, call);
-      const changed = "payload" in changes ? changes.payload : payload;
-      const innerCall = createCall(host, call, changed, call, changes, changes.emit);
-      return enter(changes.signal && !changes.wait ? race : start, inner, innerCall);
-    });
+/** The call that the inner chain sees, after a middleware has passed `changes` to `next`. */
+function applyChanges(bus: BusRuntime, call: RunningCall, changes?: Changes): RunningCall {
+  // Under `deferEvents`, each `next` is an attempt, and so needs an `emit` of its own.
+  if (!changes && !call.emitOverride) return call;
+  const payload = changes && "payload" in changes ? changes.payload : call.payload;
+  const changed = createCall(bus, call, payload, call, changes, changes?.emit);
+  // Holding events back must not hide from outer middleware what a handler writes to its context.
+  if (!changes || changes.emit?.runAttempt) changed.context = call.context;
+  return changed;
 }
 
-export function withMiddleware({ host, middleware }: Route, handler: Step): Step {
-  return middleware.reduceRight((inner, { run }) => wrap(host, run as Around, inner), handler);
+/**
+ * Returns the step that runs one middleware around `inner`. If the middleware fails after `next`
+ * has returned a stream, that stream is discarded. Watching every middleware for that would slow
+ * every call, so only the innermost `next` looks at the result, and tells the others of a stream.
+ */
+export function wrap(bus: BusRuntime, middleware: Middleware, inner: Step): Step {
+  return (_, call) => {
+    const tellOuter = call.onStream;
+
+    const next = (changes?: Changes): Promise<unknown> => {
+      const onStream = (): void => {
+        tellOuter?.();
+        if (!changes?.cancellation) outcome.catch(() => discardResult(call.name, result));
+      };
+      const innerCall = applyChanges(bus, call, changes);
+      innerCall.onStream = onStream;
+      const run =
+        changes?.signal && !changes.cancellation ? (call.cancellation?.race ?? race) : start;
+      const result = enter(run, inner, innerCall);
+      if (innerCall.onStream !== onStream) return result;
+      return result.then((value) => {
+        if (isStream(value)) {
+          innerCall.cancellation?.noteStream(value);
+          onStream();
+        }
+        return value;
+      });
+    };
+
+    const outcome = start(() => middleware(call, next), call);
+    return outcome;
+  };
 }
 
-/** Sends a command. `select` replaces the route's usual step, and `run` the race with its signal. */
+export function withMiddleware({ bus, middleware }: Route, handler: Step): Step {
+  return middleware.reduceRight((inner, { run }) => wrap(bus, run as Middleware, inner), handler);
+}
+
+/** Sends a command. `select` replaces the route's usual step, and `run` the race with the signal. */
 export function dispatch(
-  host: Host,
-  parent: Origin,
+  bus: BusRuntime,
+  parent: Parent,
   name: string,
   payload: unknown,
   options?: Options,
@@ -95,24 +142,22 @@ export function dispatch(
   run: Run = race,
 ): Promise<unknown> {
   try {
-    const route = host.lookup(name);
+    const route = bus.lookup(name);
     const step = select?.(route) ?? route.run;
-    return enter(run, step, createCall(host, route, payload, parent, options));
+    return enter(run, step, createCall(bus, route, payload, parent, options));
   } catch (error) {
     return Promise.reject(error);
   }
 }
 
-/** Sends a command, and gives its outcome. */
-export function attempt(
-  host: Host,
-  parent: Origin,
+/** Sends a command, and resolves with its outcome. */
+export function tryDispatch(
+  bus: BusRuntime,
+  parent: Parent,
   name: string,
   payload: unknown,
   options?: Options,
 ): Promise<unknown> {
-  return dispatch(host, parent, name, payload, options).then(
-    (value) => ({ ok: true, value }),
-    (error) => ({ ok: false, error: toBusError(error, name, options?.signal ?? parent.signal) }),
-  );
+  const sent = dispatch(bus, parent, name, payload, options);
+  return toOutcome(sent, name, options?.signal ?? parent.signal);
 }

@@ -2,35 +2,36 @@
 import type { BusError } from "../errors/bus-error.js";
 import type { CallInfo } from "../types/call.js";
 import type { HandlerOptions } from "../types/handlers.js";
+import type { Cancellation } from "./cancellation.js";
 
 export interface Options {
   readonly signal?: AbortSignal | undefined;
   readonly context?: object | undefined;
+  readonly cancellation?: Cancellation | undefined;
 }
 
 export type Emit = (name: string, payload?: unknown) => void;
 
 /** What `next({ emit })` puts in the place of `call.emit`. */
-export interface Diversion extends Emit {
-  /** Runs each inner attempt in the core's place, so that it can follow the attempt's fate. */
-  readonly nest?: (step: Step, call: RunningCall, run: Run) => Promise<unknown>;
+export interface EmitOverride extends Emit {
+  /** `deferEvents` runs each inner chain, nested call and reaction, to learn whether it succeeds. */
+  readonly runAttempt?: (step: Step, call: RunningCall, run: Run) => Promise<unknown>;
 }
 
 /** What a call or an event inherits from: a call, or else the bus. */
-export interface Origin extends Options {
+export interface Parent extends Options {
   readonly context: object;
-  readonly diversion?: Diversion | undefined;
+  readonly emitOverride?: EmitOverride | undefined;
 }
 
+/** The argument of `next`. With a `cancellation`, the middleware itself decides how long to wait. */
 export interface Changes extends Options {
   readonly payload?: unknown;
-  readonly emit?: Diversion | undefined;
-  /** For middleware that races its own signal: `next` settles only when the inner chain does. */
-  readonly wait?: boolean | undefined;
+  readonly emit?: EmitOverride | undefined;
 }
 
-/** What a call is of. */
-export interface Target {
+/** The members of a call that depend only on its name. */
+export interface Command {
   readonly name: string;
   readonly module: string;
   readonly command: string;
@@ -44,10 +45,14 @@ export interface Emitting {
   readonly publish: (name: string, payload?: unknown) => Promise<unknown>;
 }
 
-export interface RunningCall extends CallInfo<object>, Target, Emitting {
+export interface RunningCall extends CallInfo<object>, Command, Emitting {
+  context: object;
   readonly send: Send;
   readonly trySend: Send;
-  readonly diversion: Diversion | undefined;
+  readonly emitOverride: EmitOverride | undefined;
+  readonly cancellation: Cancellation | undefined;
+  /** Tells the middleware around the running step that the handler has returned a stream. */
+  onStream: (() => void) | undefined;
 }
 
 /** A handler, or a handler with middleware around it. */
@@ -55,12 +60,15 @@ export type Step = (payload: unknown, call: RunningCall) => unknown;
 
 export type Run = (step: Step, call: RunningCall) => Promise<unknown>;
 
-export type Around = (call: RunningCall, next: (changes?: Changes) => Promise<unknown>) => unknown;
+export type Middleware = (
+  call: RunningCall,
+  next: (changes?: Changes) => Promise<unknown>,
+) => unknown;
 
 export interface RegistrationOptions extends HandlerOptions {
   readonly when?: Step | undefined;
   readonly commands?: readonly (string | number)[] | undefined;
 }
 
-/** Where a bus keeps its tables, for `internal.ts`. Registered, so that ESM and CJS copies agree. */
+/** The key of a bus's tables. The symbol is registered, so that the ESM and CJS copies agree. */
 export const INTERNALS: unique symbol = Symbol.for("busmap.bus");

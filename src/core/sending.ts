@@ -1,18 +1,18 @@
+// The methods of a bus that send a command.
 import { checkName, isName, joinName } from "../support/names.js";
-import { rejectWithAll } from "./aggregate.js";
-import { accepts } from "./choose.js";
+import { rejectWithAll } from "../support/promises.js";
+import { discardResult } from "../support/streams.js";
+import { accepts, CONDITIONAL } from "./choose.js";
 import {
-  attempt,
   createCall,
   dispatch,
   type Route,
   type Select,
   start,
+  tryDispatch,
   withMiddleware,
 } from "./pipeline.js";
-import { CONDITIONAL } from "./ranks.js";
-import type { Routes } from "./routes.js";
-import { isFindable, stepByKey } from "./run-time-keys.js";
+import { isFindable, type Routes, stepByKey } from "./routes.js";
 import type { Options, Send, Step } from "./runtime.js";
 
 type Invoke = (payload?: unknown, options?: Options) => Promise<unknown>;
@@ -30,29 +30,32 @@ function everyAccepting(route: Route): Step {
     const results = route.handlers
       .filter((handler) => handler.rank === CONDITIONAL && accepts(handler, call))
       .map(({ run }) =>
-        start(withMiddleware(route, run as Step), createCall(route.host, route, payload, call)),
+        start(withMiddleware(route, run as Step), createCall(route.bus, route, payload, call)),
       );
-    return Promise.all(results).catch(() => rejectWithAll(route.name, results));
+    return Promise.all(results).catch(() => {
+      for (const result of results) discardResult(route.name, result);
+      return rejectWithAll(route.name, results);
+    });
   };
 }
 
-export function createSending({ host, refuse }: Routes): Sending {
+export function createSending({ bus, refuse }: Routes): Sending {
   const sending =
     (select?: Select): Send =>
     (name, payload, options) =>
-      dispatch(host, host, name, payload, options, select);
+      dispatch(bus, bus, name, payload, options, select);
 
   const send = sending();
   const sendByKey = sending((route) => stepByKey(route, refuse));
 
   return {
     send,
-    trySend: (name, payload, options) => attempt(host, host, name, payload, options),
+    trySend: (name, payload, options) => tryDispatch(bus, bus, name, payload, options),
     collect: sending(everyAccepting),
     invoker: (module, command) => send.bind(null, checkName(joinName(module, command))),
     find(module, key) {
       const name = joinName(module, key);
-      return isName(name) && isFindable(host.lookup(name)) ? sendByKey.bind(null, name) : undefined;
+      return isName(name) && isFindable(bus.lookup(name)) ? sendByKey.bind(null, name) : undefined;
     },
   };
 }

@@ -1,11 +1,11 @@
 import {
   discover,
+  type Registration,
   type RegistrationOptions,
   rankOf,
+  registrationOf,
   type Step,
   toRemove,
-  type UntypedBus,
-  untyped,
 } from "../core/internal.js";
 import { isBusError } from "../errors/bus-error.js";
 import { check, errorAbout } from "../errors/raise.js";
@@ -35,10 +35,10 @@ interface Claim {
   readonly owner: string;
   readonly names: readonly string[];
   readonly options: RegistrationOptions | undefined;
-  register(bus: UntypedBus): Remove;
+  register(bus: Pick<Registration, "handle" | "module">): Remove;
 }
 
-/** The claims in force on each bus, kept only so that a duplicate can name both classes. */
+/** The claims on each bus. They are kept only so that a duplicate's message can name both classes. */
 const claimsByBus = new WeakMap<object, Set<Claim>>();
 
 function moduleClaims(
@@ -57,7 +57,7 @@ function moduleClaims(
     (key) =>
       !marks.commands.some(({ name, method }) => method === key && name === joinName(module, key)),
   );
-  // Inherited, not own, so that the bus treats the methods as found and not as named.
+  // The methods are inherited, so that the bus treats them as found and not as named.
   const implementation = Object.create(Object.fromEntries(keys.map((key) => [key, handler(key)])));
   const remaining = { ...options, commands: options?.commands && keys };
   return [
@@ -130,7 +130,7 @@ export function scan<Commands, Events, Context, Patterns = "*">(
 
   for (const claim of claims) {
     try {
-      removers.push(claim.register(untyped(bus)));
+      removers.push(claim.register(registrationOf(bus)));
       held.add(claim);
     } catch (error) {
       const thrown = isBusError(error, "DUPLICATE_HANDLER")

@@ -1,5 +1,6 @@
 import type { RunningCall, Step } from "../core/internal.js";
 import { check, errorAbout } from "../errors/raise.js";
+import { loadOnce } from "../support/promises.js";
 import { type Class, type Marks, readMarks } from "./marks.js";
 
 /** A decorated class, or an instance of one. */
@@ -33,29 +34,19 @@ export function findServices(sources: readonly unknown[]): Service[] {
   return services.filter(({ Class, instance }) => instance || !built.has(Class));
 }
 
-/** Makes handlers that call a service's methods, building it when one is first called. */
+/** Makes handlers that call a service's methods. The service is built when the first one is called. */
 export function handlersFor(
   { Class, instance }: Service,
   resolve: Resolve,
   lifetime: "singleton" | "call",
 ): (method: string | symbol) => Step {
   let ready: unknown = instance;
-  let building: Promise<unknown> | undefined;
 
   const build = async (call: RunningCall): Promise<unknown> => resolve(Class, call);
-  const buildOnce = (call: RunningCall): Promise<unknown> => {
-    building ??= build(call).then(
-      (built) => {
-        ready = built;
-        return built;
-      },
-      (error) => {
-        building = undefined;
-        throw error;
-      },
-    );
-    return building;
-  };
+  const buildOnce = loadOnce(async (call: RunningCall) => {
+    ready = await build(call);
+    return ready;
+  });
 
   return (method) => {
     const run = (service: unknown, payload: unknown, call: RunningCall): unknown => {

@@ -1,3 +1,4 @@
+export { type ClientOptions, createClient } from "../gateway/create-client.js";
 export { createGateway } from "../gateway/create-gateway.js";
 export { unchecked } from "../gateway/exposure.js";
 export type { GatewayOptions, Unchecked } from "../gateway/options.js";

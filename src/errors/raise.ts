@@ -1,6 +1,6 @@
 import { BusError, isBusError } from "./bus-error.js";
 
-/** A `BusError` whose message starts with the name, quoted so that it cannot forge a log line. */
+/** A `BusError` whose message starts with the name. The quotes keep a name from forging a log line. */
 export function errorAbout(
   code: string,
   name: string,
@@ -28,4 +28,16 @@ export function toBusError(thrown: unknown, name: string, signal?: AbortSignal):
   return isAbort
     ? errorAbout("ABORTED", name, "was aborted", { cause })
     : errorAbout("HANDLER_FAILED", name, "failed. See the cause", { cause });
+}
+
+/** Turns the promise of `send` into that of `trySend`. */
+export function toOutcome(
+  sent: Promise<unknown>,
+  name: string,
+  signal: AbortSignal | undefined,
+): Promise<unknown> {
+  return sent.then(
+    (value) => ({ ok: true, value }),
+    (error) => ({ ok: false, error: toBusError(error, name, signal) }),
+  );
 }

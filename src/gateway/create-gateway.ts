@@ -1,4 +1,4 @@
-import { untyped } from "../core/internal.js";
+import { CancellableOptions, untyped } from "../core/internal.js";
 import { BusError, isBusError } from "../errors/bus-error.js";
 import { check, errorAbout } from "../errors/raise.js";
 import { untilAborted } from "../support/abort.js";
@@ -8,11 +8,10 @@ import { isSchema, parse } from "../support/standard-schema.js";
 import type { Bus } from "../types/bus.js";
 import type { None } from "../types/support.js";
 import { type Reply, replyWith } from "../wire/reply.js";
-import { CancellableOptions } from "./cancellable.js";
-import { readGuards } from "./exposure.js";
+import { readExposed } from "./exposure.js";
 import type { GatewayOptions } from "./options.js";
 import { safeReply } from "./replies.js";
-import { createDirectory } from "./router.js";
+import { createRouter } from "./router.js";
 import type { DispatchOptions, Gateway } from "./types.js";
 
 function readRequest(request: unknown): { name: string; payload: unknown } | undefined {
@@ -30,13 +29,13 @@ function readRequest(request: unknown): { name: string; payload: unknown } | und
 }
 
 /**
- * Makes the one door through which untrusted input reaches a bus.
+ * Makes a gateway, which checks untrusted input and passes it to the commands that you expose.
  *
  * @example
  * ```ts
  * import { createGateway, unchecked } from "busmap/gateway";
  * import { z } from "zod";
- * const door = createGateway(bus, {
+ * const publicApi = createGateway(bus, {
  *   expose: { "student.add": z.object({ name: z.string() }), "student.list": unchecked },
  *   aliases: { "1.1": "student.add" },
  * });
@@ -50,9 +49,9 @@ export function createGateway<Commands, Events, Context, Exposed = None>(
   const isTable = expose && typeof expose === "object" && !Array.isArray(expose);
   check(isTable, "createGateway", "needs expose: an object of names and their schemas");
   checkOptionalFunction("createGateway", "onError", onError);
-  const { locate, routes } = createDirectory(
+  const { locate, routes } = createRouter(
     untyped(bus),
-    readGuards(expose),
+    readExposed(expose),
     new Map(Object.entries<string>(aliases)),
     ignoreCase,
   );
@@ -63,26 +62,26 @@ export function createGateway<Commands, Events, Context, Exposed = None>(
       const message = "A request needs either a name as text, or a module and a command.";
       return replyWith(new BusError("BAD_REQUEST", "", message));
     }
-    const { context, waitForHandler } = options ?? {};
-    const cancellation = options instanceof CancellableOptions ? options.cancellation : undefined;
-    const signal = cancellation ? undefined : options?.signal;
     const requested = request.name;
     let name = requested;
+    // Reading the signal of a server's options would make it.
+    const cancellation = options instanceof CancellableOptions ? options.cancellation : undefined;
     try {
       const destination = locate(requested);
       if (!destination) throw errorAbout("NO_HANDLER", name, "is not exposed");
       name = destination.name;
-      const { guard, invoke } = destination;
-      const payload = isSchema(guard)
-        ? await untilAborted(waitForHandler ? undefined : signal, () =>
-            parse(guard, request.payload, "payload", name),
+      const { schema, invoke } = destination;
+      const payload = isSchema(schema)
+        ? await untilAborted(options?.waitForHandler ? undefined : options?.signal, () =>
+            parse(schema, request.payload, "payload", name),
           )
         : request.payload;
-      const value = await invoke(payload, { context, signal, waitForHandler, cancellation });
-      return { ok: true, value };
+      return { ok: true, value: await invoke(payload, options) };
     } catch (thrown) {
-      const aborted = cancellation?.aborted ? cancellation.signal : signal;
-      return safeReply({ thrown, name, requested, signal: aborted }, onError);
+      const signal = cancellation && !cancellation.aborted ? undefined : options?.signal;
+      const reply = safeReply({ thrown, name, requested, signal }, onError);
+      cancellation?.noteFailure(thrown);
+      return reply;
     }
   };
 

@@ -1,7 +1,7 @@
 import { check } from "../errors/raise.js";
 import { checkPattern } from "../support/names.js";
-import { isSchema, type Schema } from "../support/standard-schema.js";
-import type { Unchecked } from "./options.js";
+import { isSchema } from "../support/standard-schema.js";
+import type { PayloadSchema, Unchecked } from "./options.js";
 
 /**
  * Exposes a command with no schema: its handler gets whatever the caller sent.
@@ -14,14 +14,14 @@ import type { Unchecked } from "./options.js";
  */
 export const unchecked: Unchecked = { "~unchecked": true };
 
-export type Guard = Schema | Unchecked;
-
-/** Reads a table of guards, refusing a malformed pattern or anything but a schema or `unchecked`. */
-export function readGuards(table: object): Map<string, Guard> {
-  const guards = new Map<string, Guard>(Object.entries(table));
-  for (const [pattern, guard] of guards) {
-    const fits = isSchema(guard) || guard?.["~unchecked"] === true;
+/** Reads `expose`. Refuses a malformed pattern, and any value but a schema or `unchecked`. */
+export function readExposed(table: object): Map<string, PayloadSchema> {
+  const schemas = new Map<string, PayloadSchema>(Object.entries(table));
+  for (const [pattern, schema] of schemas) {
+    const fits = isSchema(schema) || schema?.["~unchecked"] === true;
     check(fits, checkPattern(pattern), "needs a Standard Schema, or unchecked");
   }
-  return guards;
+  return schemas;
 }
+// TEMPORARY
+export const readGuards = readExposed;

@@ -7,20 +7,22 @@ import type { None, OnlyAny } from "../types/support.js";
 /** The type of `unchecked`. */
 export type Unchecked = { readonly "~unchecked": true };
 
-/** The keys of `expose` that are certain to hold a guard. */
+export type PayloadSchema = Schema | Unchecked;
+
+/** The keys of `expose` that are certain to hold a schema. */
 type Listed<Exposed, Scope extends keyof Exposed = keyof Exposed> = Scope extends unknown
   ? undefined extends Exposed[Scope]
     ? never
     : Scope
   : never;
 
-/** The names that a pattern guards: those that it matches, and that no closer key does. */
-type Guarded<Commands, Scope, Keys> = Exclude<
+/** The names that a pattern's schema checks: those that it matches, and that no closer key matches. */
+type CheckedBy<Commands, Scope, Keys> = Exclude<
   NamesMatching<Commands, Scope>,
   NamesMatching<Commands, Exclude<Keys, Scope extends "*" ? "*" : `${string}*`>>
 >;
 
-/** A schema that is written out is tried on each payload, which spares intersecting them. */
+/** A schema that is written out is tried on each payload, which avoids intersecting the payloads. */
 type SchemaForAll<Slots extends Slot, Written> = [Written] extends [
   Unchecked | Schema<unknown, infer Output>,
 ]
@@ -31,12 +33,12 @@ type SchemaForAll<Slots extends Slot, Written> = [Written] extends [
 
 type SchemaFor<Commands, Scope extends string, Exposed> = Scope extends `${string}*`
   ? SchemaForAll<
-      PayloadSlots<Commands, Guarded<Commands, Scope, Listed<Exposed>>>,
+      PayloadSlots<Commands, CheckedBy<Commands, Scope, Listed<Exposed>>>,
       At<Exposed, Scope>
     >
   : Schema<unknown, PayloadOf<Commands, Scope>>;
 
-type Guards<Commands, Exposed> = {
+type Schemas<Commands, Exposed> = {
   readonly [Scope in Pattern<Commands>]?: Unchecked | SchemaFor<Commands, Scope, Exposed>;
 };
 
@@ -46,7 +48,7 @@ type Infers<Type> = Type extends never ? Type : never;
 /** The second argument of `createGateway`. `Exposed` is inferred from `expose`. */
 export interface GatewayOptions<Commands, Exposed = None> {
   /** What can be reached, each name or pattern with the schema of its payload or `unchecked`. */
-  readonly expose: Guards<Commands, Exposed> | Infers<Exposed>;
+  readonly expose: Schemas<Commands, Exposed> | Infers<Exposed>;
   /** Outside names for exposed commands. */
   readonly aliases?: { readonly [alias: string]: CommandName<Commands> } | undefined;
   /** Matches names and aliases in any letter case. */

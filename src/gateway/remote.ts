@@ -5,8 +5,8 @@ import { isReply } from "../wire/reply.js";
 import type { Transport } from "./types.js";
 
 /**
- * A handler for any command, which sends it over a transport. It trusts that the other side has
- * the same map, which is why its result fits every command.
+ * Makes a handler that sends any command over a transport. Its result fits every command, because
+ * it trusts that the other side has the same map.
  *
  * @example
  * ```ts

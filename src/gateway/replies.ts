@@ -19,7 +19,7 @@ const PUBLIC_PROBLEMS = new Map([
 /** Mistakes in the server's own code, which to a caller are plain failures. */
 const SERVER_FAULTS = ["INVALID_ARGUMENT", "DUPLICATE_HANDLER"];
 
-// Beside the reply and not in it, so that no encoder can send one to a caller.
+// A cause is kept outside its reply, so that no encoder can send it to a caller.
 const causes = new WeakMap<Reply, unknown>();
 
 /** What was really thrown behind a failed reply of `dispatch` or `refuse`. For operators only. */
@@ -36,7 +36,7 @@ interface Failure {
   readonly signal?: AbortSignal | undefined;
 }
 
-/** A reply that is safe to send. What it hides of a real failure goes to `onError`. */
+/** Makes a reply that is safe to send. A failure whose details it hides goes to `onError`. */
 export function safeReply(
   { thrown, name, requested = name, signal }: Failure,
   onError: OnError | undefined,

@@ -1,43 +1,43 @@
-import { entranceOf, type Invoke, type UntypedBus } from "../core/internal.js";
+import { externalDispatchOf, type Invoke, type UntypedBus } from "../core/internal.js";
 import { check } from "../errors/raise.js";
 import { isName, patternsOf, splitName } from "../support/names.js";
-import type { Guard } from "./exposure.js";
+import type { PayloadSchema } from "./options.js";
 
 interface Destination {
   readonly name: string;
-  readonly guard: Guard;
+  readonly schema: PayloadSchema;
   readonly invoke: Invoke;
 }
 
 /** Maps outside names to exposed commands. */
-interface Directory {
+interface Router {
   locate(requested: string): Destination | undefined;
   routes(): string[];
 }
 
-export function createDirectory(
+export function createRouter(
   bus: UntypedBus,
-  guards: ReadonlyMap<string, Guard>,
+  schemas: ReadonlyMap<string, PayloadSchema>,
   aliases: ReadonlyMap<string, string>,
   ignoreCase: boolean,
-): Directory {
-  const entrance = entranceOf(bus);
+): Router {
+  const external = externalDispatchOf(bus);
   const fold = (name: string): string => (ignoreCase ? name.toLowerCase() : name);
-  const guardOf = (name: string): Guard | undefined =>
+  const schemaOf = (name: string): PayloadSchema | undefined =>
     patternsOf(name)
-      .map((pattern) => guards.get(pattern))
+      .map((pattern) => schemas.get(pattern))
       .find(Boolean);
   const findable = (): string[] =>
-    entrance.findable().filter((pattern) => pattern !== "*" && guardOf(pattern));
+    external.findable().filter((pattern) => pattern !== "*" && schemaOf(pattern));
 
-  // What the set-up spells out was checked by the compiler, so it may reach any handler.
-  const spelt = new Map<string, string>();
+  // A name that is written in `expose` or `aliases` was checked by the compiler, so it reaches any handler.
+  const explicit = new Map<string, string>();
   const claim = (table: Map<string, string>, outside: string, target: string): void => {
     const other = table.get(fold(outside)) ?? target;
     check(other === target, outside, `is ambiguous: it could mean "${other}" or "${target}"`);
     table.set(fold(outside), target);
   };
-  for (const pattern of guards.keys()) claim(spelt, pattern, pattern);
+  for (const pattern of schemas.keys()) claim(explicit, pattern, pattern);
   for (const [alias, target] of aliases) {
     check(
       alias && !alias.includes("*"),
@@ -45,20 +45,20 @@ export function createDirectory(
       "cannot be an alias. Give a non-empty name with no *",
     );
     check(
-      isName(target) && guardOf(target),
+      isName(target) && schemaOf(target),
       alias,
       `is an alias of ${String(target)}, which is not exposed`,
     );
-    claim(spelt, alias, target);
+    claim(explicit, alias, target);
   }
-  const known = new Map(spelt);
+  const known = new Map(explicit);
   for (const pattern of findable()) claim(known, pattern, pattern);
 
   // Handlers come and go, so the index is made again after each change.
   let index = { revision: -1, byFold: new Map<string, string[]>() };
   const spellings = (name: string): string[] => {
-    if (index.revision !== entrance.revision()) {
-      index = { revision: entrance.revision(), byFold: new Map() };
+    if (index.revision !== external.revision()) {
+      index = { revision: external.revision(), byFold: new Map() };
       for (const registered of findable()) {
         const key = fold(registered);
         index.byFold.set(key, [...(index.byFold.get(key) ?? []), registered]);
@@ -73,36 +73,36 @@ export function createDirectory(
     const [only, another] = spellings(requested);
     if (only) return another ? undefined : only;
     const [module, key] = splitName(requested);
-    const pattern = spelt.get(fold(`${module}.*`)) ?? spellings(`${module}.*`)[0];
+    const pattern = explicit.get(fold(`${module}.*`)) ?? spellings(`${module}.*`)[0];
     return pattern ? `${splitName(pattern)[0]}.${key}` : requested;
   };
 
   return {
     locate(requested) {
-      const target = spelt.get(fold(requested));
+      const target = explicit.get(fold(requested));
       if (isName(target)) {
         return {
           name: target,
-          guard: guardOf(target) as Guard,
-          invoke: entrance.invoker(target),
+          schema: schemaOf(target) as PayloadSchema,
+          invoke: external.invoker(target),
         };
       }
       const name = isName(requested) ? (ignoreCase ? respell(requested) : requested) : undefined;
-      const guard = name && guardOf(name);
-      const invoke = guard && entrance.find(name);
-      return invoke ? { name, guard, invoke } : undefined;
+      const schema = name && schemaOf(name);
+      const invoke = schema && external.find(name);
+      return invoke ? { name, schema, invoke } : undefined;
     },
 
     routes() {
-      const routes = [...[...guards.keys()].filter(isName), ...aliases.keys(), ...findable()];
-      // A module that has no handlers here is the "*" fallback's. One that has some is not, or a
-      // service that is also a client would send itself its own unknown names without end.
-      const handedOn = entrance.findable().includes("*")
-        ? [...guards.keys()].filter(
-            (pattern) => pattern.endsWith(".*") && !bus.list(pattern).length,
+      const routes = [...[...schemas.keys()].filter(isName), ...aliases.keys(), ...findable()];
+      // The "*" fallback serves a module that has no handlers here. It must not serve the unknown
+      // names of any other, or a service that is also a client would call itself without end.
+      const forwarded = external.findable().includes("*")
+        ? [...schemas.keys()].filter(
+            (pattern) => pattern.endsWith(".*") && !external.hasHandlers(pattern),
           )
         : [];
-      return [...new Set([...routes, ...handedOn])];
+      return [...new Set([...routes, ...forwarded])];
     },
   };
 }

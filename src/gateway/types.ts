@@ -4,7 +4,7 @@ import type { None } from "../types/support.js";
 import type { Reply } from "../wire/reply.js";
 
 /**
- * Carries a call to a gateway and brings back its reply. A throw becomes `UNAVAILABLE`.
+ * Sends a call to a gateway, and resolves with the reply. A throw becomes `UNAVAILABLE`.
  *
  * @example
  * ```ts
@@ -16,12 +16,12 @@ export type Transport<Context = unknown> = (call: CallInfo<Context>) => Promise<
 
 /** The second argument of `dispatch`. */
 export interface DispatchOptions<Context = None> extends SendOptions<Context> {
-  /** After an abort, answer only once the handler has ended. For servers that count running calls. */
+  /** After an abort, answers only when the handler has ended. Use it in a server that counts running calls. */
   readonly waitForHandler?: boolean | undefined;
 }
 
 /**
- * The guarded door to a bus.
+ * Checks untrusted input, and passes it to the exposed commands of a bus.
  *
  * @example
  * ```ts
@@ -30,9 +30,9 @@ export interface DispatchOptions<Context = None> extends SendOptions<Context> {
  * ```
  */
 export interface Gateway<Context = None> {
-  /** Runs `{ name, payload }` or `{ module, command, payload }`. Takes anything; never rejects. */
+  /** Runs `{ name, payload }` or `{ module, command, payload }`. Accepts any value, and never rejects. */
   readonly dispatch: (request: unknown, options?: DispatchOptions<Context>) => Promise<Reply>;
-  /** The names and aliases that it answers now, and `"module.*"` where a fallback takes any. */
+  /** The names and aliases that it answers now, and `"module.*"` where a fallback serves any name. */
   readonly routes: () => string[];
   /** For servers: turns their own failure into a safe reply, and tells `onError` as `dispatch` does. */
   readonly refuse: (error: unknown, name: string) => Reply;

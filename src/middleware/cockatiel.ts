@@ -1,4 +1,5 @@
-// cockatiel's policies, known by their public members so that the package is not imported.
+// All that busmap assumes about the inside of cockatiel. Its policies are known by their members, so
+// that the package is not imported. A policy that is not recognised is run through `execute` alone.
 import type { Signal } from "../types/support.js";
 
 /** The part of a cockatiel policy that `policy` uses. */
@@ -24,7 +25,7 @@ type Run<Given> = (signal: AbortSignal | undefined) => Promise<Given>;
 /** `CircuitState.Closed`. */
 const CLOSED = 0;
 
-/** A bulkhead starts a waiting call from the one that ended, in that one's `AsyncLocalStorage`. */
+/** A bulkhead would start a waiting call in the `AsyncLocalStorage` store of the call that just ended. */
 function waitForSlot<Given>(
   bulkhead: Policy,
   run: Run<Given>,
@@ -63,13 +64,17 @@ function passBreaker<Given>(
   });
 }
 
+export function isPolicy(layer: Policy | undefined): boolean {
+  return typeof layer?.execute === "function";
+}
+
 /** Puts `run` under a policy, one layer at a time. */
 export function guarded<Given>(
   guard: KnownPolicy,
   run: Run<Given>,
   isAbandoned: () => boolean,
 ): Run<Given> {
-  if (Array.isArray(guard.wrapped))
+  if (Array.isArray(guard.wrapped) && guard.wrapped.length && guard.wrapped.every(isPolicy))
     return guard.wrapped.reduceRight((inner, layer) => guarded(layer, inner, isAbandoned), run);
   return (signal) => {
     if (guard.isolate) return passBreaker(guard, run, signal, isAbandoned);

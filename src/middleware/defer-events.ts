@@ -1,81 +1,79 @@
-import { type Diversion, hasGivenUp, type RunningCall } from "../core/internal.js";
+import { type EmitOverride, hasGivenUp, type RunningCall } from "../core/internal.js";
 import { createFifo } from "../support/fifo.js";
 import { checkName } from "../support/names.js";
 import type { AnyMiddleware } from "../types/middleware.js";
 
-type Fate = "running" | "succeeded" | "failed";
-
 /** One run of an inner chain, a nested call or a reaction. */
 interface Attempt {
   readonly outer: Attempt | undefined;
-  own: Fate;
+  status: "running" | "succeeded" | "failed";
+  /** The events that wait for this attempt to end. */
+  readonly held: HeldEvent[];
 }
 
 interface HeldEvent {
-  readonly attempt: Attempt;
+  readonly order: number;
   readonly name: string;
   readonly payload: unknown;
 }
 
-/** An attempt has succeeded only once every attempt around it has. */
-function fateOf({ outer, own }: Attempt): Fate {
-  const around = outer ? fateOf(outer) : "succeeded";
-  return own === "failed" || around === "succeeded" ? own : around;
-}
-
-/** Runs the outermost attempt. All of its events share one list, which keeps them in order. */
-function holdEvents<Given>(
-  { emit: release, signal }: RunningCall,
-  run: (hold: Diversion) => Promise<Given>,
-): Promise<Given> {
-  const outermost: Attempt = { outer: undefined, own: "running" };
-  let held: HeldEvent[] = [];
+/** Runs the outermost attempt. An event is delivered once every attempt around it has succeeded. */
+function holdEvents<Result>(
+  call: RunningCall,
+  run: (hold: EmitOverride) => Promise<Result>,
+): Promise<Result> {
+  const { emit: deliver } = call;
+  // The queue is shared, so that an event which a listener emits cannot overtake the others.
   const due = createFifo<HeldEvent>();
+  let emitted = 0;
 
-  const releaseDue = (): void => {
-    if (outermost.own === "running") return;
-    for (const event of held) if (fateOf(event.attempt) === "succeeded") due.push(event);
-    held = held.filter(({ attempt }) => fateOf(attempt) === "running");
-    // Shared with the run that a listener's own emit starts, so that it cannot overtake these.
-    for (let event = due.shift(); event; event = due.shift()) release(event.name, event.payload);
+  /** Hands events to the nearest attempt that has not succeeded, or delivers them if there is none. */
+  const passOutward = (from: Attempt, events: HeldEvent[]): void => {
+    let holder: Attempt | undefined = from;
+    while (holder?.status === "succeeded") holder = holder.outer;
+    if (holder) {
+      if (holder.status === "running") for (const event of events) holder.held.push(event);
+      return;
+    }
+    for (const event of events.sort((a, b) => a.order - b.order)) due.push(event);
+    for (let event = due.shift(); event; event = due.shift()) deliver(event.name, event.payload);
   };
 
-  const holdFor = (attempt: Attempt): Diversion => {
-    const hold = (name: string, payload: unknown): void => {
-      // Checked now, so that the handler fails and not its delivery.
-      held.push({ attempt, name: checkName(name), payload });
-      releaseDue();
-    };
-    const nest: Diversion["nest"] = (step, call, start) =>
-      follow({ outer: attempt, own: "running" }, call.signal, (inner) =>
-        start(step, Object.assign(call, { emit: inner, diversion: inner })),
+  const emitIn = (attempt: Attempt): EmitOverride => {
+    // The name is checked now, so that a mistake fails the handler and not the delivery.
+    const hold = (name: string, payload: unknown): void =>
+      passOutward(attempt, [{ order: emitted++, name: checkName(name), payload }]);
+    const runAttempt: EmitOverride["runAttempt"] = (step, inner, start) =>
+      follow(attempt, inner, (emit) =>
+        start(step, Object.assign(inner, { emit, emitOverride: emit })),
       );
-    return Object.assign(hold, { nest });
+    return Object.assign(hold, { runAttempt });
   };
 
   const follow = async <Value>(
-    attempt: Attempt,
-    signal: AbortSignal | undefined,
-    start: (hold: Diversion) => Promise<Value>,
+    outer: Attempt | undefined,
+    followed: RunningCall,
+    start: (hold: EmitOverride) => Promise<Value>,
   ): Promise<Value> => {
+    const attempt: Attempt = { outer, status: "running", held: [] };
     try {
-      const value = await start(holdFor(attempt));
-      attempt.own = hasGivenUp(signal) ? "failed" : "succeeded";
+      const value = await start(emitIn(attempt));
+      attempt.status = hasGivenUp(followed) ? "failed" : "succeeded";
       return value;
     } catch (error) {
-      attempt.own = "failed";
+      attempt.status = "failed";
       throw error;
     } finally {
-      releaseDue();
+      passOutward(attempt, attempt.held.splice(0));
     }
   };
 
-  return follow(outermost, signal, run);
+  return follow(undefined, call, run);
 }
 
 /**
- * Holds every `call.emit` beneath it until the call has succeeded, and drops them if it fails. Add
- * it before a transaction, so that listeners hear only of what was committed.
+ * Holds the events of `call.emit` until the call has succeeded, and drops them if it fails. Add it
+ * before a transaction, so that listeners hear only of what was committed.
  *
  * @example
  * ```ts
@@ -87,6 +85,6 @@ export function deferEvents(): AnyMiddleware {
   return (info, next) => {
     const call = info as RunningCall;
     // An outer `deferEvents` already follows this call.
-    return call.diversion?.nest ? next() : holdEvents(call, (emit) => next({ emit }));
+    return call.emitOverride?.runAttempt ? next() : holdEvents(call, (emit) => next({ emit }));
   };
 }

@@ -1,10 +1,14 @@
+// All that busmap assumes about pino and winston. A sink that is not recognised gets `(record, message)`.
+
 /** What `logger` writes for one call. */
 export interface LogRecord {
   readonly name: string;
   /** In milliseconds. */
   readonly duration: number;
-  /** `"ok"`, or the code that `trySend` would give. */
+  /** `"ok"`, or the code that `trySend` would report. */
   readonly outcome: string;
+  /** How many items a stream delivered, with the `streams` option. */
+  readonly items?: number;
   /** What the handler threw, for `HANDLER_FAILED`. pino serialises errors under this key. */
   readonly err?: unknown;
   readonly payload?: unknown;
@@ -41,6 +45,14 @@ function readable(error: unknown, causesLeft = MAX_CAUSES): unknown {
   };
 }
 
+function isNamedPino(sink: KnownSink): boolean {
+  try {
+    return "name" in Object(sink.bindings?.());
+  } catch {
+    return false;
+  }
+}
+
 /** Writes records in the way that this sink reads them. */
 export function writerFor(given: LogSink): Write {
   const sink = given as KnownSink;
@@ -49,7 +61,7 @@ export function writerFor(given: LogSink): Write {
       sink[level](message, "err" in record ? { ...record, err: readable(record.err) } : record);
   }
   // pino would write its own name and the record's under one key.
-  if (typeof sink.bindings === "function" && "name" in Object(sink.bindings()))
+  if (isNamedPino(sink))
     return (level, { name, ...rest }, message) => sink[level]({ command: name, ...rest }, message);
   return (level, record, message) => sink[level](record, message);
 }

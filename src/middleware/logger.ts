@@ -1,7 +1,8 @@
-import { check, toBusError } from "../errors/raise.js";
+import { check } from "../errors/raise.js";
 import { report } from "../errors/report.js";
 import type { AnyMiddleware } from "../types/middleware.js";
 import { type LogRecord, type LogSink, writerFor } from "./log-sinks.js";
+import { observeCall } from "./observe-call.js";
 
 export type { LogRecord, LogSink };
 
@@ -9,6 +10,8 @@ export type { LogRecord, LogSink };
 export interface LoggerOptions {
   /** Adds the payload to each record. Off by default, since payloads hold personal data. */
   readonly payload?: boolean | undefined;
+  /** For a stream, writes the record when the stream ends, with its outcome and its `items`. */
+  readonly streams?: boolean | undefined;
 }
 
 /**
@@ -20,39 +23,29 @@ export interface LoggerOptions {
  * bus.use(logger(console));
  * ```
  */
-export function logger(sink: LogSink, { payload }: LoggerOptions = {}): AnyMiddleware {
+export function logger(sink: LogSink, { payload, streams }: LoggerOptions = {}): AnyMiddleware {
   const fits = typeof sink?.info === "function" && typeof sink.error === "function";
   check(fits, "logger", "needs a sink with info and error methods, such as console");
-  const toSink = writerFor(sink);
+  const write = writerFor(sink);
 
-  return async (call, next) => {
+  return (call, next) => {
     const started = performance.now();
-    const write = async (outcome: string, extra?: object): Promise<void> => {
-      const duration = Math.round((performance.now() - started) * 1000) / 1000;
-      const record = {
+    return observeCall(call, next, streams, async ({ failure, items }) => {
+      const record: LogRecord = {
         name: call.name,
-        duration,
-        outcome,
-        ...extra,
+        duration: Math.round((performance.now() - started) * 1000) / 1000,
+        outcome: failure?.code ?? "ok",
+        ...(items !== undefined && { items }),
+        ...(failure?.code === "HANDLER_FAILED" && { err: failure.error }),
         ...(payload && { payload: call.payload }),
       };
       try {
-        if (outcome === "ok") await toSink("info", record, "command succeeded");
-        else await toSink("error", record, "command failed");
+        if (failure) await write("error", record, "command failed");
+        else await write("info", record, "command succeeded");
       } catch (error) {
-        // The command has run; a broken sink must not change what its caller is told.
+        // The command has run, so a broken sink must not change what its caller is told.
         report(undefined, error, call.name);
       }
-    };
-
-    try {
-      const result = await next();
-      write("ok");
-      return result;
-    } catch (err) {
-      const { code } = toBusError(err, call.name, call.signal);
-      write(code, code === "HANDLER_FAILED" ? { err } : undefined);
-      throw err;
-    }
+    });
   };
 }

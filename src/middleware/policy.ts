@@ -1,11 +1,11 @@
+import { hasGivenUp, LinkedCancellation, type RunningCall } from "../core/internal.js";
 import { isBusError } from "../errors/bus-error.js";
 import { check, errorAbout } from "../errors/raise.js";
 import { onAbort } from "../support/abort.js";
 import { isStream } from "../support/streams.js";
 import type { CallInfo } from "../types/call.js";
 import type { AnyMiddleware } from "../types/middleware.js";
-import { guarded, type Policy } from "./cockatiel.js";
-import { runLinked } from "./linked-signal.js";
+import { guarded, isPolicy, type Policy } from "./cockatiel.js";
 
 export type { Policy };
 
@@ -16,7 +16,7 @@ interface Refusal {
   readonly isTaskCancelledError?: boolean;
 }
 
-/** Why a policy cut a call short: it passes the caller's abort on, and otherwise only times out. */
+/** A policy cancels a call for one of two reasons: the caller aborted, or its timeout passed. */
 function whyCancelled({ name, signal }: CallInfo, cause: unknown): unknown {
   if (signal?.aborted) return signal.reason;
   const problem = "took longer than its policy allows. Raise the timeout, or try again";
@@ -32,6 +32,37 @@ function translate(call: CallInfo, cause: Refusal | undefined): unknown {
   });
 }
 
+interface DeferredAbort {
+  readonly signal: AbortSignal;
+  readonly unlink: () => void;
+  /** An attempt has started. */
+  hold(): void;
+  /** An attempt has failed. */
+  release(): void;
+}
+
+/**
+ * A policy rejects as soon as its signal aborts. If a server still waits for the handler, that would
+ * turn a commit into a failure. So the policy hears of such an abort only while no attempt runs.
+ */
+function deferAbort(call: CallInfo): DeferredAbort {
+  const controller = new AbortController();
+  const { signal } = call;
+  let attempts = 0;
+  const pass = (): void => {
+    if (signal?.aborted && (!attempts || hasGivenUp(call))) controller.abort(signal.reason);
+  };
+  return {
+    signal: controller.signal,
+    unlink: signal ? onAbort(signal, pass) : () => {},
+    hold: () => void attempts++,
+    release() {
+      attempts--;
+      pass();
+    },
+  };
+}
+
 /**
  * Runs the call under a cockatiel policy. An open circuit or a full bulkhead is `UNAVAILABLE`,
  * and its timeout is `TIMEOUT`.
@@ -45,37 +76,44 @@ function translate(call: CallInfo, cause: Refusal | undefined): unknown {
  * ```
  */
 export function policy(guard: Policy): AnyMiddleware {
-  check(typeof guard?.execute === "function", "policy", "needs a cockatiel policy");
+  check(isPolicy(guard), "policy", "needs a cockatiel policy");
 
   return async (call, next) => {
     let fromInside: unknown;
-    const links: (() => void)[] = [];
+    const deferred = (call as RunningCall).cancellation && deferAbort(call);
+    const outerSignal = deferred?.signal ?? call.signal;
+    const links = deferred ? [deferred.unlink] : [];
 
     const underOwnSignal = async (signal: AbortSignal): ReturnType<typeof next> => {
-      const controller = new AbortController();
+      const cancellation = new LinkedCancellation(call);
       let hasReturned = false;
       const unlink = onAbort(signal, () =>
-        controller.abort(hasReturned ? signal.reason : whyCancelled(call, signal.reason)),
+        cancellation.giveUp(hasReturned ? signal.reason : whyCancelled(call, signal.reason)),
       );
       links.push(unlink);
-      const result = await runLinked(call, controller, next);
+      const result = await cancellation.run(next);
       hasReturned = true;
       // cockatiel's timeout aborts its signal on return, which would end a stream as it opens.
       if (isStream(result)) unlink();
       return result;
     };
-    const run = (signal: AbortSignal | undefined): ReturnType<typeof next> =>
-      // With the caller's own signal, `next` waits for the handler, which keeps its bulkhead slot.
-      (signal && signal !== call.signal ? underOwnSignal(signal) : next()).catch((error) => {
+    const attempt = async (signal: AbortSignal | undefined): ReturnType<typeof next> => {
+      deferred?.hold();
+      try {
+        // With the caller's own signal, `next` waits for the handler, which keeps its bulkhead slot.
+        return await (signal && signal !== outerSignal ? underOwnSignal(signal) : next());
+      } catch (error) {
         fromInside = error;
+        deferred?.release();
         throw error;
-      });
+      }
+    };
     // A deadline that passed does say something about the service, so a breaker counts it.
     const isAbandoned = (): boolean =>
       call.signal?.aborted === true && !isBusError(call.signal.reason, "TIMEOUT");
 
     try {
-      return await guarded(guard, run, isAbandoned)(call.signal);
+      return await guarded(guard, attempt, isAbandoned)(outerSignal);
     } catch (error) {
       throw error === fromInside ? error : translate(call, error as Refusal | undefined);
     } finally {

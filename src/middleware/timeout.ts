@@ -1,11 +1,11 @@
+import { LinkedCancellation } from "../core/internal.js";
 import { errorAbout } from "../errors/raise.js";
 import { checkMilliseconds } from "../support/options.js";
 import type { AnyMiddleware } from "../types/middleware.js";
-import { runLinked } from "./linked-signal.js";
 
 /**
  * Rejects with `TIMEOUT` after `ms` milliseconds, and aborts the handler's signal. A stream has
- * that long to open, and no limit after.
+ * that long to open, and no limit after that.
  *
  * @example
  * ```ts
@@ -17,11 +17,14 @@ export function timeout(ms: number): AnyMiddleware {
   checkMilliseconds("timeout", "its limit", ms);
 
   return async (call, next) => {
-    const controller = new AbortController();
+    const cancellation = new LinkedCancellation(call);
     const problem = `took over ${ms} ms. Raise the timeout, or try again`;
-    const timer = setTimeout(() => controller.abort(errorAbout("TIMEOUT", call.name, problem)), ms);
+    const timer = setTimeout(
+      () => cancellation.giveUp(errorAbout("TIMEOUT", call.name, problem)),
+      ms,
+    );
     try {
-      return await runLinked(call, controller, next);
+      return await cancellation.run(next);
     } finally {
       clearTimeout(timer);
     }

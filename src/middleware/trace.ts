@@ -1,11 +1,12 @@
-import { check, toBusError } from "../errors/raise.js";
+import { check } from "../errors/raise.js";
 import type { AnyMiddleware } from "../types/middleware.js";
+import { observeCall } from "./observe-call.js";
 
 /** OpenTelemetry's `SpanStatusCode.ERROR`. */
 const STATUS_ERROR = 2;
 
 type Span = {
-  setAttribute(key: string, value: string): unknown;
+  setAttribute(key: string, value: string | number): unknown;
   setStatus(status: { code: number; message?: string }): unknown;
   recordException(exception: Error | string): unknown;
   end(): unknown;
@@ -14,6 +15,12 @@ type Span = {
 /** The part of an OpenTelemetry tracer that `trace` uses. */
 export interface Tracer {
   startActiveSpan<Given>(name: string, run: (span: Span) => Given): Given;
+}
+
+/** The second argument of `trace`. */
+export interface TraceOptions {
+  /** For a stream, ends the span when the stream ends, with its outcome and `busmap.items`. */
+  readonly streams?: boolean | undefined;
 }
 
 /**
@@ -26,23 +33,22 @@ export interface Tracer {
  * bus.use(trace(otel.trace.getTracer("school")));
  * ```
  */
-export function trace(tracer: Tracer): AnyMiddleware {
+export function trace(tracer: Tracer, { streams }: TraceOptions = {}): AnyMiddleware {
   check(typeof tracer?.startActiveSpan === "function", "trace", "needs an OpenTelemetry tracer");
 
   return (call, next) =>
-    tracer.startActiveSpan(call.name, async (span) => {
+    tracer.startActiveSpan(call.name, (span) => {
       span.setAttribute("busmap.module", call.module);
       span.setAttribute("busmap.command", call.command);
-      try {
-        return await next();
-      } catch (error) {
-        const { code } = toBusError(error, call.name, call.signal);
-        span.setAttribute("error.type", code);
-        span.setStatus({ code: STATUS_ERROR, message: code });
-        span.recordException(error instanceof Error || typeof error === "string" ? error : code);
-        throw error;
-      } finally {
+      return observeCall(call, next, streams, ({ failure, items }) => {
+        if (items !== undefined) span.setAttribute("busmap.items", items);
+        if (failure) {
+          const { code, error } = failure;
+          span.setAttribute("error.type", code);
+          span.setStatus({ code: STATUS_ERROR, message: code });
+          span.recordException(error instanceof Error || typeof error === "string" ? error : code);
+        }
         span.end();
-      }
+      });
     });
 }

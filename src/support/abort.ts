@@ -5,9 +5,9 @@ function notify(this: AbortSignal): void {
 }
 
 /**
- * Calls `watcher` on abort, at once if that has happened, and returns what stops watching.
- * All watchers of a signal share one listener: Node scans its listeners on each addition, and
- * warns past ten.
+ * Calls `watcher` on abort, or at once if the signal has aborted. Returns a function that stops
+ * watching. All watchers of a signal share one listener, because Node scans its listeners on each
+ * addition, and warns past ten.
  */
 export function onAbort(signal: AbortSignal, watcher: () => void): () => void {
   const group = watchers.get(signal) ?? new Set();
@@ -22,7 +22,7 @@ export function onAbort(signal: AbortSignal, watcher: () => void): () => void {
   };
 }
 
-/** Settles as `start()` does, or with the signal's reason as soon as it aborts. */
+/** Settles as `start()` does, or rejects with the signal's reason as soon as the signal aborts. */
 export function untilAborted<Value>(
   signal: AbortSignal | undefined,
   start: () => Promise<Value>,

@@ -1,3 +1,6 @@
+import { report } from "../errors/report.js";
+import { untilAborted } from "./abort.js";
+
 /** Whether a result is a stream: anything that `for await` accepts as an async iterable. */
 export function isStream(value: unknown): value is AsyncIterable<unknown> {
   const stream = value as Partial<AsyncIterable<unknown>> | null | undefined;
@@ -29,6 +32,28 @@ export async function discardStream(
   // A Node stream's iterator cannot be ended before its first read, or during a read.
   stream.destroy?.();
   await (iterator ?? stream[Symbol.asyncIterator]()).return?.();
+}
+
+/** Waits for a call that has lost its caller, and discards the result if that is a stream. */
+export async function discardResult(name: string, pending: unknown): Promise<void> {
+  const result = await Promise.resolve(pending).catch(() => {});
+  if (isStream(result)) discardStream(result).catch((error) => report(undefined, error, name));
+}
+
+/** `untilAborted` for a call. A stream that the call returns after the abort is discarded. */
+export function raceCall(
+  name: string,
+  signal: AbortSignal,
+  start: () => Promise<unknown>,
+): Promise<unknown> {
+  let pending: Promise<unknown> | undefined;
+  return untilAborted(signal, () => {
+    pending = start();
+    return pending;
+  }).catch((error) => {
+    discardResult(name, pending);
+    throw error;
+  });
 }
 
 /** A stream that is being read. */

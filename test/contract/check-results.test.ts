@@ -193,6 +193,19 @@ describe("a stream", () => {
     expect([abortListeners(signal), seen.aborted]).toEqual([0, false]);
   });
 
+  it("that is left finishes its finally before the code after the loop", async () => {
+    const order = [];
+    const stream = await run(entry, async function* () {
+      try {
+        yield row;
+      } finally {
+        order.push(await sleep(1, "finally"));
+      }
+    });
+    for await (const _ of stream) break;
+    expect([...order, "after"]).toEqual(["finally", "after"]);
+  });
+
   it("reports a clean-up that fails", async () => {
     const logged = vi.spyOn(console, "error").mockImplementation(() => {});
     const stuck = new Error("The cursor would not close");

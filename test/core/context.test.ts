@@ -1,5 +1,7 @@
+import * as busmap from "busmap";
 import { createBus, reactTo } from "busmap";
 import { describe, expect, it } from "vitest";
+import { CONTEXTS, tryContext, WORKING } from "./context-kinds.js";
 
 class Base {
   user = "guest";
@@ -74,4 +76,79 @@ describe("a class instance as context", () => {
     const bus = createBus({ context: new Strict(), handlers: { a: { b: () => 1 } } });
     expect(await bus.send("a.b")).toBe(1);
   });
+});
+
+describe("a method that uses a #private field", () => {
+  class Account {
+    #signIns = 0;
+    user = "guest";
+    signIn(user) {
+      this.#signIns++;
+      this.user = user;
+    }
+    get summary() {
+      return `${this.user} ${this.#signIns}`;
+    }
+    async load() {
+      this.loading = Promise.resolve(this.#signIns);
+      await undefined;
+      return this.loading;
+    }
+    format() {
+      return `${this.user} #,##0.##`;
+    }
+    async formatLater() {
+      await undefined;
+      return `${this.user} #,##0.##`;
+    }
+  }
+  const run = (context) => {
+    const bus = createBus({ context });
+    bus.handle("a.run", (use, call) => use(call.context));
+    return (use, patch) => bus.send("a.run", use, { context: patch });
+  };
+
+  it("writes public fields to the call's copy alone", async () => {
+    const account = new Account();
+    const call = run(account);
+    expect(await call((own) => [own.signIn("root"), own.user, own.summary])).toEqual([
+      undefined,
+      "root",
+      "root 1",
+    ]);
+    expect(await call((own) => [own.user, own.summary])).toEqual(["guest", "guest 1"]);
+    expect({ ...account }).toEqual({ user: "guest" });
+  });
+
+  it("sees the keys of its call, which never stay on the instance", async () => {
+    const account = new Account();
+    expect(await run(account)((own) => own.summary, { user: "ada", extra: 1 })).toBe("ada 0");
+    await run(account)((own) => own.load(), { user: "ada" });
+    expect(account.user).toBe("guest");
+  });
+
+  it("can read back what it wrote before an await", async () => {
+    expect(await run(new Account())((own) => own.load())).toBe(0);
+  });
+
+  it("leaves the call's keys alone on a frozen instance", async () => {
+    const call = run(Object.freeze(new Account()));
+    expect(await call((own) => [own.summary, own.user], { user: "ada" })).toEqual([
+      "guest 0",
+      "ada",
+    ]);
+  });
+
+  it.each(["format", "formatLater"])(
+    "is not mistaken for %s, whose text holds .#",
+    async (method) => {
+      expect(await run(new Account())((own) => own[method](), { user: "ada" })).toBe(
+        "ada #,##0.##",
+      );
+    },
+  );
+});
+
+it.each(Object.entries(CONTEXTS))("a context that is %s works", async (_, kind) => {
+  expect(await tryContext(busmap, kind)).toEqual(WORKING);
 });

@@ -292,3 +292,13 @@ describe("iterate", () => {
     expect(await drain(iterate(bus, "a.b", controller))).toEqual(["stop"]);
   });
 });
+
+it("publish runs a lazy thenable once, though another listener throws", async () => {
+  const bus = createBus();
+  const insert = vi.fn((resolve) => resolve());
+  // biome-ignore lint/suspicious/noThenProperty: A query builder runs its query in `then`.
+  bus.on("a.b", () => ({ then: insert }));
+  bus.on("a.b", () => Promise.reject(new Error("refused")));
+  await expect(bus.publish("a.b")).rejects.toBeInstanceOf(AggregateError);
+  expect(insert).toHaveBeenCalledOnce();
+});

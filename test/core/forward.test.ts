@@ -2,7 +2,7 @@ import { Readable } from "node:stream";
 import { BusError, createBus, forward, iterate } from "busmap";
 import { createGateway, unchecked } from "busmap/gateway";
 import { describe, expect, it } from "vitest";
-import { rejectionOf, throwing } from "../support.js";
+import { drain, rejectionOf, throwing } from "../support.js";
 
 function busWith(inner) {
   const bus = createBus();
@@ -82,4 +82,19 @@ describe("over a stream", () => {
       expect(await busWith(() => stream).send("order.place")).toBe(stream);
     },
   );
+});
+
+it("forwards a frozen stream, with its items and its other members", async () => {
+  const frozen = Object.freeze({
+    total: () => 1,
+    async *[Symbol.asyncIterator]() {
+      yield "item";
+    },
+  });
+  const stream = await busWith(() => frozen).send("order.place");
+  expect([await drain(stream), stream.total(), Object.keys(stream)]).toEqual([
+    { items: ["item"] },
+    1,
+    ["total"],
+  ]);
 });

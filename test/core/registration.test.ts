@@ -245,3 +245,12 @@ describe("find", () => {
     expect(bus.find("s", key)).toBeUndefined();
   });
 });
+
+it("list orders names by their handlers, whatever middleware came first", () => {
+  const bus = createBus();
+  for (const name of ["b.x", "c.x"]) bus.use(name, (_, next) => next());
+  bus.handle("a.x", () => 1);
+  bus.handle("b.x", () => 2);
+  bus.module("c", () => ({}));
+  expect(bus.list().map(({ name }) => name)).toEqual(["a.x", "b.x"]);
+});

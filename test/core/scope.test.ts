@@ -128,7 +128,7 @@ describe("refuses", () => {
     ['"a" is not a name', (bus) => scope(bus, "a", pass)],
     ['"b.*" is outside its outer scope of a.*, b.c', (bus) => scope(partial(bus), "b.*", pass)],
     ['"b.d" is outside its scope of a.*, b.c', (bus) => partial(bus).handle(["b.c", "b.d"], pass)],
-    ['"b.d" is outside', (bus) => partial(bus).module("b", { c: pass, d: pass })],
+    ['"c.d" is outside', (bus) => partial(bus).module("c", { d: pass })],
     ['"c.*" is outside', (bus) => partial(bus).module("c", () => ({}))],
     ['"*" is outside', (bus) => partial(bus).fallback("*", pass)],
     ['"a.b" needs a function', (bus) => partial(bus).handle("a.b", 1)],

@@ -3,9 +3,8 @@ import { BusError, createBus } from "busmap";
 import { createGateway, unchecked } from "busmap/gateway";
 import { logger } from "busmap/middleware";
 import { expect, it, onTestFinished, vi } from "vitest";
-import { Cancellation } from "../../src/core/cancellation.js";
+import { CancellableOptions, Cancellation } from "../../src/core/cancellation.js";
 import { nearest } from "../../src/core/nearest.js";
-import { CancellableOptions } from "../../src/gateway/cancellable.js";
 import { causeOf } from "../../src/gateway/replies.js";
 import { throwing, tick } from "../support.js";
 
@@ -101,4 +100,20 @@ it("a server's signal is made only when read, and reaches copies and nested call
     expect((await reply).value).toBe(cancellation.signal);
   cancellation.abort("gone");
   expect((await ask("a.idle")).error.code).toBe("ABORTED");
+});
+
+it.each([
+  ["a loader", () => ({})],
+  [
+    "an instance",
+    new (class {
+      run() {}
+    })(),
+  ],
+])('a module that has %s is not routed to the "*" fallback', (_, implementation) => {
+  const bus = createBus();
+  bus.module("report", implementation);
+  bus.fallback("*", () => "remote");
+  const expose = { "report.*": unchecked, "other.*": unchecked };
+  expect(open(bus, { expose }).routes()).toEqual(["other.*"]);
 });

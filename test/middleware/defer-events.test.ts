@@ -1,8 +1,10 @@
 import { createBus, reactTo, scope } from "busmap";
 import { createGateway, unchecked } from "busmap/gateway";
 import { createHttpHandler } from "busmap/http";
-import { deferEvents, retry, timeout } from "busmap/middleware";
-import { expect, it, vi } from "vitest";
+import { deferEvents, policy, retry, timeout } from "busmap/middleware";
+import * as cockatiel from "cockatiel";
+import { describe, expect, it, vi } from "vitest";
+import { CancellableOptions, Cancellation } from "../../src/core/internal.js";
 import { deferred, never, throwing, tick } from "../support.js";
 
 function setUp(pattern = "*") {
@@ -170,4 +172,92 @@ it.each([
   await ended.promise;
   await tick();
   expect(heard).toEqual(expected);
+});
+
+it("lets middleware on either side see what a handler writes to its context", async () => {
+  const bus = createBus();
+  const seen = [];
+  const reading = (call, next) => next().finally(() => seen.push(call.context.rows));
+  for (const each of [reading, deferEvents(), reading]) bus.use(each);
+  bus.handle("a.b", (_, { context }) => Object.assign(context, { rows: 3 }));
+  await bus.send("a.b");
+  expect(seen).toEqual([3, 3]);
+});
+
+it("holds many events of a call that outlives the outermost one, in order", async () => {
+  const { bus, heard } = setUp();
+  const numbers = Array.from({ length: 50_000 }, (_, index) => index);
+  bus.handle("a.inner", (_, call) => {
+    for (const number of numbers) call.emit("e.a", number);
+    return heard.length;
+  });
+  bus.handle("a.stream", async function* (_, call) {
+    yield await call.send("a.inner");
+  });
+  expect((await (await bus.send("a.stream")).next()).value).toBe(0);
+  expect(heard).toEqual(numbers);
+});
+
+describe("when a client leaves during the commit", () => {
+  const deadline = (ms) => cockatiel.timeout(ms, cockatiel.TimeoutStrategy.Aggressive);
+  const wrappers = Object.entries({
+    timeout,
+    "a policy's timeout": (ms) => policy(deadline(ms)),
+    "a policy's retry and timeout": (ms) =>
+      policy(
+        cockatiel.wrap(cockatiel.retry(cockatiel.handleAll, { maxAttempts: 2 }), deadline(ms)),
+      ),
+  });
+  const ownSignal = () => (call, next) => next({ signal: AbortSignal.any([call.signal]) });
+  const servers = {
+    "busmap's server": (cancellation) => new CancellableOptions({}, cancellation),
+    "a wrapped gateway": (cancellation) => ({ ...new CancellableOptions({}, cancellation) }),
+    "a user's server": ({ signal }) => ({ signal, waitForHandler: true }),
+  };
+
+  async function leave(middleware, toOptions, commit) {
+    const bus = createBus();
+    const [heard, signals] = [[], []];
+    const cancellation = new Cancellation();
+    bus.on("e.a", (payload) => heard.push(payload));
+    for (const each of middleware) bus.use(each);
+    bus.use(async (_, next) => {
+      await next();
+      await tick();
+      cancellation.abort(new Error("The client left"));
+      await commit();
+    });
+    bus.handle("a.b", (_, call) => call.emit("e.a", signals.push(call.signal)));
+    const gateway = createGateway(bus, { expose: { "a.b": unchecked } });
+    const reply = await gateway.dispatch({ name: "a.b" }, toOptions(cancellation));
+    return { reply, heard, aborted: signals.map(({ aborted }) => aborted) };
+  }
+
+  describe.each(Object.entries(servers))("of %s", (_, toOptions) => {
+    it.each([...wrappers, ["a signal of the user's", ownSignal]])(
+      "its events arrive under %s",
+      async (_, create) => {
+        const orders = [
+          [create(20_000), deferEvents()],
+          [deferEvents(), create(20_000)],
+          [timeout(20_000), deferEvents(), create(20_000)],
+        ];
+        for (const order of orders)
+          expect(await leave(order, toOptions, tick)).toEqual({
+            reply: { ok: true },
+            heard: [1],
+            aborted: [true],
+          });
+      },
+    );
+  });
+
+  it.each(wrappers)("%s still ends a commit that hangs, and repeats nothing", async (_, create) => {
+    const { reply, heard, aborted } = await leave(
+      [deferEvents(), create(200)],
+      servers["busmap's server"],
+      never,
+    );
+    expect([reply.ok, heard, aborted]).toEqual([false, [], [true]]);
+  });
 });
