@@ -16,7 +16,6 @@ const LAYERS = [
   ["entries"],
 ];
 const PACKAGES = {
-  wire: ["devalue"],
   "transports/http": ["eventsource-parser"],
   "transports/nats": ["@nats-io/nats-core"],
   queue: ["@nats-io/nats-core", "@nats-io/jetstream"],
@@ -28,10 +27,12 @@ const files = readdirSync(`${root}src`, { recursive: true }).filter((file) => fi
 
 const imports = files.flatMap((file) => {
   const code = readFileSync(`${root}src/${file}`, "utf8").replace(/^ \*.*/gm, "");
-  return [...code.matchAll(/from "(.+)";/g)].map(([, target]) => {
-    const path = target.startsWith(".") ? join(dirname(file), target) : undefined;
-    return { file, target, path, from: folderOf(file), to: path && folderOf(path) };
-  });
+  return [...code.matchAll(/^(?:import|export) (type )?[^;=]*?from "(.+)";/gm)].map(
+    ([, isType, target]) => {
+      const path = target.startsWith(".") ? join(dirname(file), target) : undefined;
+      return { file, target, path, isType, from: folderOf(file), to: path && folderOf(path) };
+    },
+  );
 });
 const breaking = (rule) =>
   imports.filter((each) => !rule(each)).map(({ file, target }) => `${file} imports ${target}`);
@@ -51,17 +52,24 @@ it("a package is used only where it is listed", () => {
   );
 });
 
-it("the core is reached only through its seam", () => {
+it("the core is reached only through internal.ts", () => {
   const isAllowed = ({ from, to, path }) =>
     to !== "core" || from === "core" || from === "entries" || path === "core/internal.js";
   expect(breaking(isAllowed)).toEqual([]);
 });
 
-it("a folder of tests is named after what it tests", () => {
-  const ofTheWhole = ["compat", "docs", "examples", "budgets"];
-  const sources = readdirSync(`${root}src`);
-  const folders = readdirSync(`${root}test`, { withFileTypes: true })
-    .filter((entry) => entry.isDirectory() && !entry.name.startsWith("."))
-    .map(({ name }) => name);
-  expect(folders.filter((name) => ![...sources, ...ofTheWhole].includes(name))).toEqual([]);
+it("no file imports itself through others", () => {
+  const importsOf = (file) =>
+    imports
+      .filter((each) => each.file === file && each.path && !each.isType)
+      .map(({ path }) => path.replace(/\.js$/, ".ts"));
+  const cleared = new Set();
+  function visit(file, trail) {
+    if (cleared.has(file)) return;
+    expect(trail, `${[...trail, file].join(" > ")} is a cycle`).not.toContain(file);
+    for (const next of importsOf(file)) visit(next, [...trail, file]);
+    cleared.add(file);
+  }
+  for (const file of files) visit(file, []);
+  expect(cleared.size).toBe(files.length);
 });

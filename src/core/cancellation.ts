@@ -152,6 +152,8 @@ export class LinkedCancellation extends Cancellation {
       if (this.#givenUp) resolve(undefined);
       pending.then(this.#stopWaiting, this.#stopWaiting);
     });
+    // The closure holds the result, and would keep a stream from being collected.
+    this.#stopWaiting = undefined;
     if (!this.#givenUp) return pending;
     this.noteAbandoned(discardResult(this.#name, pending));
     throw this.#givenUp.reason;

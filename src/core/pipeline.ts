@@ -103,7 +103,10 @@ export function wrap(bus: BusRuntime, middleware: Middleware, inner: Step): Step
     const tellOuter = call.onStream;
 
     const next = (changes?: Changes): Promise<unknown> => {
+      let hasStream = false;
       const onStream = (): void => {
+        if (hasStream) return;
+        hasStream = true;
         tellOuter?.();
         if (!changes?.cancellation) outcome.catch(() => discardResult(call.name, result));
       };

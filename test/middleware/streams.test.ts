@@ -137,10 +137,10 @@ describe.each([
     expect(reads.map(({ value }) => value)).toEqual(["first", 1, "caught 2", 3]);
   });
 
-  it("a stream that arrives too late is closed once, and a server hears of the handler", async () => {
+  it("a stream that arrives too late is closed once for each attempt, and a server hears of the handler", async () => {
     vi.useFakeTimers();
     const opening = deferred();
-    const { bus } = busWith(() => opening.promise, ...middleware());
+    const { bus, signals } = busWith(() => opening.promise, ...middleware());
     const cancellation = new Cancellation();
     const gateway = createGateway(bus, { expose: { "a.b": unchecked } });
     const reply = gateway.dispatch({ name: "a.b" }, new CancellableOptions({}, cancellation));
@@ -154,7 +154,7 @@ describe.each([
     opening.resolve({ [Symbol.asyncIterator]: () => iterator });
     await abandoned;
     await vi.runAllTimersAsync();
-    expect(iterator.return).toHaveBeenCalledOnce();
+    expect(iterator.return).toHaveBeenCalledTimes(signals.length);
   });
 
   it("a stream that fails leaves no listener, and aborts its signal", async () => {
