@@ -1,8 +1,8 @@
 import type { ConsumerInfo } from "@nats-io/jetstream";
 import type { DelayedStream } from "./delayed-stream.js";
 import { hasDelays } from "./delays-note.js";
-import { CONSUMER_NOT_FOUND, codeOf, onJetStream } from "./jetstream.js";
-import type { Source } from "./shelf.js";
+import { CONSUMER_NOT_FOUND, codeOf, onJetStream } from "./jetstream-errors.js";
+import type { Source } from "./queue-stream.js";
 import type { Streams } from "./streams.js";
 import type { QueueCounts } from "./types.js";
 

@@ -4,7 +4,7 @@ import { countCommands } from "./counts.js";
 import { createDeadLetters } from "./dead-letters.js";
 import { createDelayedStream } from "./delayed-stream.js";
 import { createEnqueue } from "./enqueue.js";
-import { onJetStream } from "./jetstream.js";
+import { onJetStream } from "./jetstream-errors.js";
 import { readSettings } from "./settings.js";
 import { openStreams } from "./streams.js";
 import type { Queue, QueueOptions } from "./types.js";

@@ -9,7 +9,7 @@ import {
   nameOf,
   toLetter,
 } from "./dead-stream.js";
-import { onJetStream } from "./jetstream.js";
+import { onJetStream } from "./jetstream-errors.js";
 import { restamped } from "./stored-command.js";
 import type { Streams } from "./streams.js";
 

@@ -3,8 +3,8 @@
 import { type PubAck, RetentionPolicy } from "@nats-io/jetstream";
 import { millis } from "@nats-io/nats-core";
 import { DELAYS_NOTE, hasDelays } from "./delays-note.js";
-import { shared } from "./jetstream.js";
-import { createShelf, type Source } from "./shelf.js";
+import { shared } from "./jetstream-errors.js";
+import { createShelf, type Source } from "./queue-stream.js";
 import type { Stamped } from "./stored-command.js";
 import type { Streams } from "./streams.js";
 

@@ -4,7 +4,7 @@ import { checkSubjectName } from "../transports/nats/subjects.js";
 import { encodePayload } from "../wire/encode.js";
 import { headerEntries } from "../wire/headers.js";
 import type { DelayedStream } from "./delayed-stream.js";
-import { failureTo } from "./jetstream.js";
+import { failureTo } from "./jetstream-errors.js";
 import { storedCommand } from "./stored-command.js";
 import type { Streams } from "./streams.js";
 import type { Enqueued, EnqueueOptions } from "./types.js";

@@ -1,8 +1,8 @@
 import { jetstreamManager, RetentionPolicy } from "@nats-io/jetstream";
 import type { NatsConnection } from "@nats-io/nats-core";
 import { DELAYS_NOTE, hasDelays } from "./delays-note.js";
+import { type Access, createShelf, type Shelf, type Source } from "./queue-stream.js";
 import type { Settings } from "./settings.js";
-import { type Access, createShelf, type Shelf, type Source } from "./shelf.js";
 
 /** An open queue: its settings, and the two streams that every queue has. */
 export interface Streams extends Access {

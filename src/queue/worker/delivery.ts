@@ -1,6 +1,6 @@
 import type { Msg } from "@nats-io/nats-core";
 import type { Message } from "../../transports/nats/messages.js";
-import type { Source } from "../shelf.js";
+import type { Source } from "../queue-stream.js";
 import { readable } from "../stored-command.js";
 
 /** A stored command in a worker's hands. */

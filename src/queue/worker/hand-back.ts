@@ -1,10 +1,10 @@
 // How a closing worker returns a command that it will not finish.
-import { violationIn } from "../jetstream.js";
+import { violationIn } from "../jetstream-errors.js";
 import { restamped } from "../stored-command.js";
+import type { Verdict } from "./acks.js";
+import type { Intake } from "./consume.js";
 import type { Delivery } from "./delivery.js";
-import type { Intake } from "./intake.js";
-import type { Shift } from "./shift.js";
-import type { Verdict } from "./verdicts.js";
+import type { Shift } from "./state.js";
 
 /** The server counts every delivery, so only a copy gets its attempts back. */
 async function queueAfresh(shift: Shift, { name, message, key }: Delivery): Promise<Verdict> {

@@ -3,7 +3,7 @@
 
 import type { Reply } from "../../wire/reply.js";
 import type { Delivery } from "./delivery.js";
-import { waitUpTo } from "./shift.js";
+import { waitUpTo } from "./state.js";
 
 /** How long each attempt waits for a straggler. */
 const GRACE_MS = 2000;

@@ -2,11 +2,11 @@ import type { ConsumerConfig } from "@nats-io/jetstream";
 import type { Msg } from "@nats-io/nats-core";
 import { whileConnected } from "../../transports/nats/closing.js";
 import { isConnected, watchConnection } from "../../transports/nats/status.js";
-import { isPassing, shared } from "../jetstream.js";
-import type { Source } from "../shelf.js";
-import { createChanges } from "./changes.js";
-import { createPulls } from "./pulls.js";
-import { isOver, type Shift } from "./shift.js";
+import { isPassing, shared } from "../jetstream-errors.js";
+import type { Source } from "../queue-stream.js";
+import { createChanges } from "./condition.js";
+import { createPulls } from "./pull.js";
+import { isOver, type Shift } from "./state.js";
 
 const WITHDRAW_MS = 250;
 

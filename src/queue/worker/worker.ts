@@ -6,17 +6,17 @@ import { checkCount, checkOptionalFunction } from "../../support/options.js";
 import { checkGateway } from "../../transports/shared/check-gateway.js";
 import type { Closable } from "../../transports/shared/closable.js";
 import type { DelayedStream } from "../delayed-stream.js";
-import { onJetStream } from "../jetstream.js";
+import { onJetStream } from "../jetstream-errors.js";
 import type { Streams } from "../streams.js";
 import type { WorkOptions } from "../types.js";
+import { type Handle, startIntake } from "./consume.js";
+import { createLastChance } from "./crash-retry.js";
+import { createLetters } from "./dead-letter-writer.js";
+import { moveDelayed } from "./delayed.js";
 import { storedAt } from "./delivery.js";
 import { handBack, turnAway } from "./hand-back.js";
-import { type Handle, startIntake } from "./intake.js";
-import { createLastChance } from "./last-chance.js";
-import { createLetters } from "./letters.js";
-import { moveDelayed } from "./mover.js";
-import { createRunner } from "./runner.js";
-import { startShift } from "./shift.js";
+import { createRunner } from "./run.js";
+import { startShift } from "./state.js";
 
 /** `NO_HANDLER` is here because, during a deployment, the next worker may have the command. */
 const WORTH_RETRYING = [

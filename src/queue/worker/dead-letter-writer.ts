@@ -4,7 +4,7 @@ import type { DeadLetter } from "../dead-letter-types.js";
 import { type Failure, readLetter, storedLetter } from "../stored-letter.js";
 import type { WorkOptions } from "../types.js";
 import { type Delivery, letterIdOf } from "./delivery.js";
-import { persist, type Shift } from "./shift.js";
+import { persist, type Shift } from "./state.js";
 
 /** A worker's side of the dead letters. */
 export interface Letters {

@@ -3,10 +3,10 @@
 import { isConnected } from "../../transports/nats/status.js";
 import type { DelayedStream } from "../delayed-stream.js";
 import { hasDelays } from "../delays-note.js";
-import type { Source } from "../shelf.js";
+import type { Source } from "../queue-stream.js";
 import { dueOf, restamped } from "../stored-command.js";
-import { type Handle, startIntake } from "./intake.js";
-import { isOver, persist, type Shift, waitUpTo } from "./shift.js";
+import { type Handle, startIntake } from "./consume.js";
+import { isOver, persist, type Shift, waitUpTo } from "./state.js";
 
 const IN_HAND = 128;
 /** How often a worker looks whether its queue has had a first delayed command. */

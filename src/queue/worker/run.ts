@@ -11,7 +11,7 @@ import type { Reply } from "../../wire/reply.js";
 import { checkFormat, idOf, MAX_STORED_EXPANSION } from "../stored-command.js";
 import type { WorkOptions } from "../types.js";
 import type { Delivery } from "./delivery.js";
-import type { Shift } from "./shift.js";
+import type { Shift } from "./state.js";
 import { createStragglers } from "./stragglers.js";
 
 /** Makes one attempt at a command. It gives no reply if the worker's closing cuts it off. */

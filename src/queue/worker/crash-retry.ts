@@ -6,14 +6,14 @@ import { header } from "../../transports/nats/messages.js";
 import type { ReplyError } from "../../wire/reply.js";
 import type { DeadLetter } from "../dead-letter-types.js";
 import { deleteLetter, lettersAfter, messageOf, toLetter } from "../dead-stream.js";
-import { violationIn } from "../jetstream.js";
+import { violationIn } from "../jetstream-errors.js";
 import { MESSAGE_ID } from "../stored-command.js";
+import type { Handle } from "./consume.js";
+import type { Letters } from "./dead-letter-writer.js";
 import { type Delivery, letterIdOf } from "./delivery.js";
 import { handBack } from "./hand-back.js";
-import type { Handle } from "./intake.js";
-import type { Letters } from "./letters.js";
-import type { Run } from "./runner.js";
-import { persist, type Shift } from "./shift.js";
+import type { Run } from "./run.js";
+import { persist, type Shift } from "./state.js";
 
 const NEVER_FINISHED: ReplyError = {
   code: "HANDLER_FAILED",

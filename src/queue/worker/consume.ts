@@ -1,12 +1,12 @@
 import { type Msg, millis } from "@nats-io/nats-core";
 import { watchConnection } from "../../transports/nats/status.js";
 import { beforeDeadline } from "../../transports/shared/closable.js";
-import type { Source } from "../shelf.js";
-import { createChanges } from "./changes.js";
+import type { Source } from "../queue-stream.js";
+import { createVerdicts, type Verdict } from "./acks.js";
+import { createChanges } from "./condition.js";
 import { type Delivery, toDelivery } from "./delivery.js";
-import { type Shift, waitUpTo } from "./shift.js";
+import { type Shift, waitUpTo } from "./state.js";
 import { openSupply } from "./supply.js";
-import { createVerdicts, type Verdict } from "./verdicts.js";
 
 /** What commands that were cut off get to go back to the queue, and the server to confirm it. */
 const HAND_BACK_MS = 350;

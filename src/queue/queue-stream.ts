@@ -15,7 +15,7 @@ import {
   isUnanswered,
   STREAM_NOT_FOUND,
   shared,
-} from "./jetstream.js";
+} from "./jetstream-errors.js";
 import { publish } from "./publish.js";
 import type { Settings } from "./settings.js";
 import type { Stamped } from "./stored-command.js";

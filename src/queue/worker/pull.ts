@@ -5,7 +5,7 @@ import type { ConsumerConfig } from "@nats-io/jetstream";
 import { type Msg, millis, nanos, type Subscription } from "@nats-io/nats-core";
 import { drain } from "../../transports/nats/closing.js";
 import { newInbox } from "../../transports/nats/inbox.js";
-import type { Source } from "../shelf.js";
+import type { Source } from "../queue-stream.js";
 import type { Streams } from "../streams.js";
 
 /** Also the longest that an idle worker takes to close. */

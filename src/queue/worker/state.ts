@@ -2,7 +2,7 @@ import { onAbort } from "../../support/abort.js";
 import { isOpen } from "../../transports/nats/closing.js";
 import { type Closable, closable } from "../../transports/shared/closable.js";
 import type { Refuse } from "../../wire/reply.js";
-import { failureTo, isPassing } from "../jetstream.js";
+import { failureTo, isPassing } from "../jetstream-errors.js";
 import type { Streams } from "../streams.js";
 
 const RETRY_MS = 250;
