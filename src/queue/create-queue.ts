@@ -1,14 +1,31 @@
 import { type Connection, checkConnection } from "../transports/nats/connection.js";
 import type { CommandMap } from "../types/valid-map.js";
-import { countCommands } from "./counts.js";
 import { createDeadLetters } from "./dead-letters.js";
-import { createDelayedStream } from "./delayed-stream.js";
+import { createDelayedStream, type DelayedStream } from "./delayed-stream.js";
 import { createEnqueue } from "./enqueue.js";
-import { onJetStream } from "./jetstream-errors.js";
+import { withBusErrors } from "./jetstream-errors.js";
 import { readSettings } from "./settings.js";
-import { openStreams } from "./streams.js";
-import type { Queue, QueueOptions } from "./types.js";
+import { hasDelays, openStreams, type Streams } from "./streams.js";
+import type { Queue, QueueCounts, QueueOptions } from "./types.js";
 import { startWorker } from "./worker/worker.js";
+
+/** Counts by consumer, because after a crash server 2.9 can keep finished commands in a stream. */
+async function countCommands(
+  { work, dead, workers }: Streams,
+  delayed: DelayedStream,
+): Promise<QueueCounts> {
+  // The reads follow the order in which commands move, so that no moving command is missed.
+  const consumers = hasDelays(await work.open()) ? delayed.consumers : [];
+  const delays = await Promise.all(consumers.map((consumer) => consumer.info()));
+  const ready = await workers.info();
+  const { state } = await dead.open();
+  return {
+    waiting: ready.num_pending,
+    active: ready.num_ack_pending,
+    delayed: delays.reduce((sum, info) => sum + info.num_pending + info.num_ack_pending, 0),
+    dead: state.messages,
+  };
+}
 
 /**
  * Opens a durable queue of commands on JetStream, creating its streams if they are missing.
@@ -28,14 +45,15 @@ export async function createQueue<Commands extends CommandMap<Commands>>(
 ): Promise<Queue<Commands>> {
   checkConnection("createQueue", connection);
   const settings = readSettings(options);
-  const streams = await onJetStream(settings.name, "be opened", () =>
+  const streams = await withBusErrors(settings.name, "be opened", () =>
     openStreams(connection, settings),
   );
   const delayed = createDelayedStream(streams);
   return {
     enqueue: createEnqueue(streams, delayed) as Queue<Commands>["enqueue"],
     work: (gateway, options) => startWorker(streams, delayed, gateway, options),
-    counts: () => countCommands(streams, delayed),
+    counts: () =>
+      withBusErrors(settings.name, "count its commands", () => countCommands(streams, delayed)),
     deadLetters: createDeadLetters(streams),
   };
 }

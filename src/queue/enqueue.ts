@@ -1,16 +1,17 @@
+import type { PubAck } from "@nats-io/jetstream";
 import { check } from "../errors/raise.js";
 import { maxPayload } from "../transports/nats/messages.js";
 import { checkSubjectName } from "../transports/nats/subjects.js";
 import { encodePayload } from "../wire/encode.js";
 import { headerEntries } from "../wire/headers.js";
 import type { DelayedStream } from "./delayed-stream.js";
-import { failureTo } from "./jetstream-errors.js";
-import { storedCommand } from "./stored-command.js";
+import { isTooLarge, toBusError, tooLargeFor, violationIn } from "./jetstream-errors.js";
+import { type Command, toStoredCommand } from "./stored-command.js";
 import type { Streams } from "./streams.js";
 import type { Enqueued, EnqueueOptions } from "./types.js";
 
-/** The time that the options ask for, in milliseconds since 1970. */
-function timeOf(name: string, { delay, at }: EnqueueOptions): number | undefined {
+/** Returns the time that `delay` or `at` asks for, in milliseconds since 1970. */
+function readDueTime(name: string, { delay, at }: EnqueueOptions): number | undefined {
   if (at !== undefined) {
     check(delay === undefined, name, "has both a delay and an at. Give one");
     check(at instanceof Date && !Number.isNaN(at.getTime()), name, "needs at to be a valid Date");
@@ -24,16 +25,36 @@ function timeOf(name: string, { delay, at }: EnqueueOptions): number | undefined
   return due;
 }
 
+function notStored(name: string, stream: string, cause: unknown): never {
+  if (isTooLarge(cause)) throw tooLargeFor(stream, name, cause);
+  const action = `be confirmed by the stream ${stream}, so enqueue it again, with an id`;
+  throw toBusError(name, action, cause);
+}
+
 export function createEnqueue(
   { settings, connection, work }: Streams,
   delayed: DelayedStream,
 ): (name: string, payload?: unknown, options?: EnqueueOptions) => Promise<Enqueued> {
-  /** When the command is due, if it belongs in the delayed stream. */
-  const dueOf = (name: string, options: EnqueueOptions): number | undefined => {
-    const due = timeOf(name, options);
-    // Each stream knows only its own ids, and this may repeat a call made before the time came.
-    const lookBack = options.id === undefined ? 0 : settings.duplicateWindow;
-    return due !== undefined && due > Date.now() - lookBack ? due : undefined;
+  const storeReady = (command: Command): Promise<PubAck> =>
+    work
+      .store(command.name, toStoredCommand(command, maxPayload(connection)))
+      .catch((cause) => notStored(command.name, work.name, cause));
+
+  const storeTimed = async (command: Command, due: number): Promise<PubAck> => {
+    const { name, id } = command;
+    const age = Date.now() - due;
+    try {
+      // A command that is already due may repeat a call that was made before its time came.
+      if (age < 0 || (id !== undefined && (await delayed.mayKnowIdAt(due)))) {
+        const message = toStoredCommand(command, maxPayload(connection), due);
+        return await delayed.store(name, message, due);
+      }
+    } catch (cause) {
+      // A producer that only passes times long past needs no permission for delayed commands.
+      const isExempt = age >= settings.duplicateWindow && violationIn(cause);
+      if (!isExempt) notStored(name, delayed.name, cause);
+    }
+    return storeReady(command);
   };
 
   return async (name, payload, options) => {
@@ -41,19 +62,12 @@ export function createEnqueue(
     checkSubjectName(name);
     const isValidId = id === undefined || (typeof id === "string" && id);
     check(isValidId, name, "needs its id to be non-empty text");
-    const due = options ? dueOf(name, options) : undefined;
-    try {
-      const encoded = encodePayload(name, payload, settings.types);
-      const command = { name, encoded, id, due, headers: headerEntries(headers) };
-      const message = storedCommand(command, maxPayload(connection));
-      const { duplicate } = await (due === undefined
-        ? work.store(name, message)
-        : delayed.store(name, message, due));
-      return { duplicate };
-    } catch (cause) {
-      const { stream } = due === undefined ? work : delayed;
-      const action = `be confirmed by the stream ${stream}, so enqueue it again, with an id`;
-      throw failureTo(name, action, cause);
-    }
+    const due = options ? readDueTime(name, options) : undefined;
+    const encoded = encodePayload(name, payload, settings.types);
+    const command = { name, encoded, id, headers: headerEntries(headers) };
+    const { duplicate } = await (due === undefined
+      ? storeReady(command)
+      : storeTimed(command, due));
+    return { duplicate };
   };
 }

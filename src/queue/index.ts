@@ -1,6 +1,7 @@
 export { createQueue } from "./create-queue.js";
-export type { DeadLetter, DeadLetters } from "./dead-letter-types.js";
 export type {
+  DeadLetter,
+  DeadLetters,
   Enqueued,
   EnqueueOptions,
   Queue,

@@ -1,28 +1,57 @@
-// What the JetStream client throws, and what it means.
+// The errors of JetStream that the queue acts on. Any other error is a failure, and is reported.
 import { type BusError, isBusError } from "../errors/bus-error.js";
 import { errorAbout } from "../errors/raise.js";
-import { forbidden } from "../transports/nats/permissions.js";
-import { isViolation, type Violation } from "../transports/nats/status.js";
+import { forbidden, isViolation, type Violation } from "../transports/nats/connection.js";
 
-export const STREAM_NOT_FOUND = 10059;
+// The numbers are those of `server/errors.json` in nats-server.
 export const CONSUMER_NOT_FOUND = 10014;
+export const STREAM_NOT_FOUND = 10059;
+export const MAX_BYTES_REQUIRED = 10113;
+/** A cluster has seen the message id, but has not stored a message under it. */
+export const ID_IN_PROCESS = 10158;
+
 const NO_LEADER = 10008;
+const NOT_LEADER = 10009;
+const MESSAGE_TOO_LARGE = 10054;
+const HEADERS_TOO_LARGE = 10097;
+const STREAM_OFFLINE = 10118;
+const CONSUMER_OFFLINE = 10119;
+const TOO_MANY_REQUESTS = 10167;
 
-export const codeOf = (error: unknown): unknown => (error as { code?: unknown }).code;
+export function hasCode(error: unknown, ...codes: number[]): boolean {
+  return codes.includes((error as { code: number }).code);
+}
 
-/** Whether nothing listens on the subject, which the client may call "jetstream is not enabled". */
-export const isUnanswered = (error: unknown): boolean =>
-  ["NoResponders", "JetStreamNotEnabled"].includes((error as Error).name);
+/** Whether nothing listens on the subject. The client may call that "jetstream is not enabled". */
+export function isUnanswered(error: unknown): boolean {
+  return ["NoResponders", "JetStreamNotEnabled"].includes((error as Error).name);
+}
 
-/** Whether a reconnect or an election would cure it. */
-export const isPassing = (error: unknown): boolean =>
-  isUnanswered(error) || (error as Error).name === "TimeoutError" || codeOf(error) === NO_LEADER;
+/** Whether the request can succeed after a reconnect, an election or a pause. */
+export function isTransient(error: unknown): boolean {
+  return (
+    isUnanswered(error) ||
+    (error as Error).name === "TimeoutError" ||
+    hasCode(error, NO_LEADER, NOT_LEADER, STREAM_OFFLINE, CONSUMER_OFFLINE, TOO_MANY_REQUESTS)
+  );
+}
 
-export const violationIn = (error: unknown): Violation | undefined =>
-  [error, (error as Error).cause].find(isViolation);
+export function isTooLarge(error: unknown): boolean {
+  return hasCode(error, MESSAGE_TOO_LARGE, HEADERS_TOO_LARGE);
+}
 
-/** The `UNAVAILABLE` for what the client threw. `action` follows "could not". */
-export function failureTo(name: string, action: string, cause: unknown): BusError {
+/** Returns the missing permission that caused the error, if one did. */
+export function violationIn(error: unknown): Violation | undefined {
+  return [error, (error as Error).cause].find(isViolation);
+}
+
+export function tooLargeFor(stream: string, name: string, cause?: unknown): BusError {
+  const problem = `is larger than the max_msg_size of the stream ${stream}. Send less, or raise it`;
+  return errorAbout("TOO_LARGE", name, problem, { cause });
+}
+
+/** Converts an error of the NATS client to `UNAVAILABLE`. `action` follows "could not". */
+export function toBusError(name: string, action: string, cause: unknown): BusError {
   if (isBusError(cause)) return cause;
   const violation = violationIn(cause);
   if (violation) return forbidden(name, action, violation);
@@ -32,7 +61,8 @@ export function failureTo(name: string, action: string, cause: unknown): BusErro
   return errorAbout("UNAVAILABLE", name, `could not ${action}. ${reason}`, { cause });
 }
 
-export async function onJetStream<Value>(
+/** Runs requests to JetStream, and converts their failure with `toBusError`. */
+export async function withBusErrors<Value>(
   name: string,
   action: string,
   run: () => Promise<Value>,
@@ -40,32 +70,6 @@ export async function onJetStream<Value>(
   try {
     return await run();
   } catch (cause) {
-    throw failureTo(name, action, cause);
+    throw toBusError(name, action, cause);
   }
-}
-
-/** Finds a stream or consumer, or creates it where JetStream answers with the code `missing`. */
-export async function findOrCreate<Info>(
-  find: () => Promise<Info>,
-  missing: number,
-  create: () => Promise<Info>,
-): Promise<Info> {
-  try {
-    return await find();
-  } catch (error) {
-    if (codeOf(error) !== missing) throw error;
-  }
-  // The server may refuse a creation that races with another process's, which has then made it.
-  return create().catch((refusal) => find().catch(() => Promise.reject(refusal)));
-}
-
-/** Lets the calls that come while `run` is under way share its outcome. */
-export function shared<Value>(run: () => Promise<Value>): () => Promise<Value> {
-  let running: Promise<Value> | undefined;
-  return () => {
-    running ??= run().finally(() => {
-      running = undefined;
-    });
-    return running;
-  };
 }

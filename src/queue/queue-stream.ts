@@ -1,111 +1,158 @@
+// One JetStream stream of a queue, with its consumers. Whatever is missing is created when it is
+// needed. The settings of what already exists are left as they are.
 import {
   AckPolicy,
-  type ConsumerConfig,
+  type ConsumerInfo,
   DiscardPolicy,
   type JetStreamManager,
   type PubAck,
   StorageType,
   type StreamConfig,
+  type StreamInfo,
 } from "@nats-io/jetstream";
 import { type NatsConnection, nanos } from "@nats-io/nats-core";
 import { check } from "../errors/raise.js";
-import {
-  CONSUMER_NOT_FOUND,
-  findOrCreate,
-  isUnanswered,
-  STREAM_NOT_FOUND,
-  shared,
-} from "./jetstream-errors.js";
+import { CONSUMER_NOT_FOUND, hasCode, isUnanswered, STREAM_NOT_FOUND } from "./jetstream-errors.js";
 import { publish } from "./publish.js";
 import type { Settings } from "./settings.js";
-import type { Stamped } from "./stored-command.js";
+import type { StoredMessage } from "./stored-command.js";
 
-/** The way to a queue's JetStream. */
-export interface Access {
+/** What every request to a queue's JetStream needs. */
+export interface JetStreamHandle {
   readonly settings: Settings;
   readonly connection: NatsConnection;
   readonly manager: JetStreamManager;
 }
 
-/** One stream of a queue. What it opens is created if it is missing, and never changed. */
-export interface Shelf {
-  readonly stream: string;
+export interface QueueStream {
+  readonly name: string;
   /** What the subjects of its messages start with. */
   readonly subjectPrefix: string;
-  open(): Promise<StreamConfig>;
-  openConsumer(name: string, ackWait: number, filter?: string): Promise<ConsumerConfig>;
-  /** Publishes under the prefix, into a new stream if the old one was deleted. */
-  store(subject: string, message: Stamped): Promise<PubAck>;
+  /** Returns the stream as the server has it now. A missing stream is created. */
+  open(): Promise<StreamInfo>;
+  /** Stores a message under `subjectPrefix + subject`. A missing stream is created. */
+  store(subject: string, message: StoredMessage): Promise<PubAck>;
 }
 
 /** A durable consumer, from which workers pull. */
-export interface Source {
+export interface Consumer {
   readonly stream: string;
-  readonly consumer: string;
-  /** Followed by a command's name, it is that command's subject. */
+  readonly name: string;
+  /** A command's subject is this prefix followed by the command's name. */
   readonly subjectPrefix: string;
-  /** Gives the settings as the server has them, which another process may have chosen. */
-  open(): Promise<ConsumerConfig>;
+  /** Creates the consumer and its streams if they are missing, and returns the consumer. */
+  open(): Promise<ConsumerInfo>;
+  /** Like `open`, but it needs only one request and one permission if the consumer exists. */
+  info(): Promise<ConsumerInfo>;
 }
 
-export function createShelf(
-  { connection, manager, settings }: Access,
+/** Creates a stream, with `config` over the settings that all streams of a queue have. */
+type AddStream = (config: Partial<StreamConfig>) => Promise<StreamInfo>;
+
+/** Makes concurrent calls share one run of `run`. */
+export function singleFlight<Value>(run: () => Promise<Value>): () => Promise<Value> {
+  let running: Promise<Value> | undefined;
+  return () => {
+    running ??= run().finally(() => {
+      running = undefined;
+    });
+    return running;
+  };
+}
+
+async function findOrCreate<Info>(
+  find: () => Promise<Info>,
+  notFoundCode: number,
+  create: () => Promise<Info>,
+): Promise<Info> {
+  try {
+    return await find();
+  } catch (error) {
+    if (!hasCode(error, notFoundCode)) throw error;
+  }
+  // The server may refuse the creation because another process has just made the same one.
+  return create().catch((refusal) => find().catch(() => Promise.reject(refusal)));
+}
+
+export function createQueueStream(
+  { connection, manager, settings }: JetStreamHandle,
   kind: "work" | "dead" | "delayed",
-  ownConfig: () => Promise<Partial<StreamConfig>>,
-): Shelf {
-  const { name, prefix, duplicateWindow, replicas } = settings;
-  // These names are part of what users have stored: they must never change.
-  const stream = `${prefix.replace(/[^\w-]/g, "_")}_${name}_${kind}`;
-  const subjectPrefix = `${prefix}.queue.${name}.${kind}.`;
+  create: (add: AddStream) => Promise<StreamInfo>,
+): QueueStream {
+  // These names are part of what users have stored, so they must never change.
+  const name = `${settings.prefix.replace(/[^\w-]/g, "_")}_${settings.name}_${kind}`;
+  const subjectPrefix = `${settings.prefix}.queue.${settings.name}.${kind}.`;
   const subjects = `${subjectPrefix}>`;
 
-  const open = shared(async () => {
-    const { config } = await findOrCreate(
-      () => manager.streams.info(stream),
-      STREAM_NOT_FOUND,
-      async () =>
-        manager.streams.add({
-          storage: StorageType.File,
-          // If an operator sets a limit, new commands are refused and stored ones stay.
-          discard: DiscardPolicy.New,
-          duplicate_window: nanos(duplicateWindow),
-          num_replicas: replicas,
-          ...(await ownConfig()),
-          name: stream,
-          subjects: [subjects],
-        }),
-    );
-    const problem = `needs the stream ${stream}, which holds other subjects. Rename the queue`;
-    check(config.subjects?.includes(subjects), name, problem);
-    return config;
+  const add: AddStream = (config) =>
+    manager.streams.add({
+      storage: StorageType.File,
+      // If an operator sets a limit, new commands are refused and stored ones stay.
+      discard: DiscardPolicy.New,
+      duplicate_window: nanos(settings.duplicateWindow),
+      num_replicas: settings.replicas,
+      ...config,
+      name,
+      subjects: [subjects],
+    });
+
+  const open = singleFlight(async () => {
+    const find = (): Promise<StreamInfo> => manager.streams.info(name);
+    const info = await findOrCreate(find, STREAM_NOT_FOUND, () => create(add));
+    const problem = `needs the stream ${name}, which holds other subjects. Rename the queue`;
+    check(info.config.subjects?.includes(subjects), settings.name, problem);
+    return info;
   });
 
-  const openConsumer: Shelf["openConsumer"] = async (consumer, ackWait, filter) => {
-    const { config } = await findOrCreate(
-      () => manager.consumers.info(stream, consumer),
-      CONSUMER_NOT_FOUND,
-      () =>
-        manager.consumers.add(stream, {
-          durable_name: consumer,
-          ...(filter && { filter_subject: filter }),
-          ack_policy: AckPolicy.Explicit,
-          ack_wait: nanos(ackWait),
-          // Workers count attempts. At its own limit the server would stop delivering and leave the
-          // command in the stream, with nobody to move it to the dead letters.
-          max_deliver: -1,
-          // Commands that wait for their time count as pending, and must not hold up others.
-          max_ack_pending: -1,
-        }),
-    );
-    return config;
+  const store: QueueStream["store"] = (subject, message) => {
+    const destination = { connection, stream: name, subject: subjectPrefix + subject };
+    return publish(destination, message).catch(async (error) => {
+      if (!isUnanswered(error)) throw error;
+      await open();
+      return publish(destination, message);
+    });
   };
 
-  const store: Shelf["store"] = (subject, message) => {
-    const send = (): Promise<PubAck> => publish(connection, subjectPrefix + subject, message);
-    return send().catch((error) =>
-      isUnanswered(error) ? open().then(send) : Promise.reject(error),
+  return { name, subjectPrefix, open, store };
+}
+
+interface ConsumerOptions {
+  readonly name: string;
+  /** Set for a consumer that reads only a part of its stream. */
+  readonly subjectPrefix?: string;
+  /** Opens the streams that the consumer needs, and returns the `ackWait` to create it with. */
+  prepare(): Promise<number>;
+}
+
+export function createConsumer(
+  { manager }: JetStreamHandle,
+  stream: QueueStream,
+  { name, subjectPrefix, prepare }: ConsumerOptions,
+): Consumer {
+  const find = (): Promise<ConsumerInfo> => manager.consumers.info(stream.name, name);
+
+  const open = async (): Promise<ConsumerInfo> => {
+    const ackWait = await prepare();
+    return findOrCreate(find, CONSUMER_NOT_FOUND, () =>
+      manager.consumers.add(stream.name, {
+        durable_name: name,
+        ...(subjectPrefix && { filter_subject: `${subjectPrefix}>` }),
+        ack_policy: AckPolicy.Explicit,
+        ack_wait: nanos(ackWait),
+        // Workers count the attempts. At a limit of its own, the server would stop delivering and
+        // leave the command in the stream, and nobody would move it to the dead letters.
+        max_deliver: -1,
+        // Commands that wait for their time count as pending, and must not hold up others.
+        max_ack_pending: -1,
+      }),
     );
   };
 
-  return { stream, subjectPrefix, open, openConsumer, store };
+  const info = (): Promise<ConsumerInfo> =>
+    find().catch((error) =>
+      hasCode(error, CONSUMER_NOT_FOUND, STREAM_NOT_FOUND) ? open() : Promise.reject(error),
+    );
+
+  const prefix = subjectPrefix ?? stream.subjectPrefix;
+  return { stream: stream.name, name, subjectPrefix: prefix, open, info };
 }

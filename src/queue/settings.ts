@@ -4,6 +4,8 @@ import { checkSubject, DEFAULT_PREFIX } from "../transports/nats/subjects.js";
 import { readTypes, type TypeTable } from "../wire/custom-types.js";
 import type { QueueOptions } from "./types.js";
 
+export const DEFAULT_API_PREFIX = "$JS.API";
+
 /** `QueueOptions`, checked and with their defaults. */
 export interface Settings {
   readonly name: string;
@@ -15,13 +17,13 @@ export interface Settings {
   readonly duplicateWindow: number;
   readonly replicas: number;
   readonly apiPrefix: string;
-  readonly types: TypeTable | undefined;
+  readonly types: TypeTable;
 }
 
 function apiPrefixOf({ name, domain, apiPrefix }: QueueOptions): string {
   if (domain === undefined) {
-    // The official client takes a prefix with a dot at its end too.
-    return checkSubject(apiPrefix?.replace?.(/\.$/, "") ?? apiPrefix ?? "$JS.API");
+    // The official client also accepts a prefix that ends with a dot.
+    return checkSubject(apiPrefix?.replace?.(/\.$/, "") ?? apiPrefix ?? DEFAULT_API_PREFIX);
   }
   check(apiPrefix === undefined, name, "has both a domain and an apiPrefix. Give one");
   return `$JS.${checkSubject(domain)}.API`;
@@ -53,8 +55,9 @@ export function readSettings(options: QueueOptions): Settings {
     attempts,
     delay,
     maxDelay,
-    ackWait,
-    duplicateWindow,
+    // The server refuses a duration that is not a whole number of nanoseconds.
+    ackWait: Math.round(ackWait),
+    duplicateWindow: Math.round(duplicateWindow),
     replicas,
     apiPrefix: apiPrefixOf(options),
     types: readTypes(name, options.types),

@@ -14,43 +14,43 @@ import type { Encoded } from "../wire/format.js";
 
 const FORMAT = "Busmap-Format";
 export const MESSAGE_ID = "Nats-Msg-Id";
-/** The user's id, once the message id is one of busmap's own. */
+/** Holds the user's id in a copy, whose message id is one of busmap's own. */
 const ID = "Busmap-Id";
 const DUE = "Busmap-Due";
 /** The format that a delayed command has once it is due. */
 const DUE_FORMAT = "Busmap-Due-Format";
 
-/** Kept free in each command, so that it still fits once it is a dead letter. */
+/** Each command leaves this many bytes free, so that it still fits as a dead letter. */
 const ROOM_FOR_DEAD_LETTER = 512;
 
-/** Fixed, so that a lower `max_payload` cannot make a stored command unreadable. */
+/** This limit is fixed, so that a lower `max_payload` cannot make a stored command unreadable. */
 export const MAX_STORED_EXPANSION = 64 * 1024 * 1024;
 
-/** JetStream refuses a message with more. */
+/** JetStream refuses a message whose headers are larger. */
 export const MAX_HEADER_BYTES = 65_535;
 
-/** A message with busmap's headers on it. */
-export interface Stamped extends Message {
+/** A message that has busmap's headers. */
+export interface StoredMessage extends Message {
   readonly headers: MsgHdrs;
 }
 
-interface Command {
+export interface Command {
   readonly name: string;
   readonly encoded: Encoded;
   readonly id: string | undefined;
-  /** In milliseconds since 1970. */
-  readonly due: number | undefined;
   readonly headers: [string, string][];
 }
 
-export function storedCommand(
-  { name, encoded, id, due, headers }: Command,
+/** `limit` is the server's `max_payload`. `due` is set for the delayed stream, in ms since 1970. */
+export function toStoredCommand(
+  { name, encoded, id, headers }: Command,
   limit: number,
-): Stamped {
-  // Format 1 wherever a worker that knows no other would do the right thing.
+  due?: number,
+): StoredMessage {
+  // Format 1 is used wherever a worker that knows only that format would do the right thing.
   const format = encoded.custom ? "2" : "1";
   const own = {
-    // Quoted, so that no id can break the header, lose its spaces or equal one of busmap's own.
+    // A quoted id cannot break the header, lose its spaces or equal one of busmap's own ids.
     [MESSAGE_ID]: id === undefined ? undefined : JSON.stringify(id),
     [FORMAT]: format,
     [CONTENT_TYPE]: contentType(encoded),
@@ -64,8 +64,8 @@ export function storedCommand(
   throw errorAbout("TOO_LARGE", name, problem);
 }
 
-/** A foreign message with malformed headers must still be able to reach the dead letters. */
-export function readable(message: Message): Message {
+/** Drops malformed headers, so that another program's message can still become a dead letter. */
+export function withReadableHeaders(message: Message): Message {
   try {
     return { data: message.data, headers: message.headers };
   } catch {
@@ -80,7 +80,7 @@ export function checkFormat(name: string, message: Message): void {
   throw errorAbout("BAD_REQUEST", name, problem);
 }
 
-/** The id that the command was enqueued with. */
+/** Returns the id that the command was enqueued with. */
 export function idOf(message: Message): string | undefined {
   const quoted = header(message, ID) ?? header(message, MESSAGE_ID);
   try {
@@ -90,21 +90,21 @@ export function idOf(message: Message): string | undefined {
   }
 }
 
-/** The headers that the command was enqueued with. */
-export function usersHeadersOf({ headers }: Message): Record<string, string> {
+/** Returns the headers that the command was enqueued with. */
+export function userHeadersOf({ headers }: Message): Record<string, string> {
   const users = [...(headers ?? [])].filter(
     ([key]) => !/^(busmap-|nats-|content-type$)/i.test(key),
   );
   return Object.fromEntries(users.map(([key, values]) => [key, values.join(", ")]));
 }
 
-/** When a command of the delayed stream may run. One that does not say is due. */
+/** Returns the time of a command in the delayed stream. A command with no time is due at once. */
 export const dueOf = (message: Message): number => Number(header(message, DUE)) || 0;
 
-/** The same command under a new message id, without what a stream, a wait or a failure added. */
-export function restamped(message: Message, messageId: string): Stamped {
+/** Copies a command under a new message id, without the headers of its stream, delay or failure. */
+export function copyWithId(message: Message, messageId: string): StoredMessage {
   const headers = createHeaders();
-  // First, because the server looks no further than the first mention of a header's name.
+  // The id goes first, because the server stops at the first mention of a header's name.
   headers.set(MESSAGE_ID, messageId);
   for (const [key, values] of message.headers ?? []) {
     if (!/^(nats-|busmap-(dead-|due))/i.test(key))

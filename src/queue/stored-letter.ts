@@ -1,48 +1,62 @@
 // A dead letter as a queue stores it: the command, with its failure in more headers.
+import { isBusError } from "../errors/bus-error.js";
 import { header, type Message, payloadOf, sizeOf } from "../transports/nats/messages.js";
 import type { TypeTable } from "../wire/custom-types.js";
 import { decodePayload } from "../wire/decode.js";
 import { encodePayload } from "../wire/encode.js";
 import { mediaTypeOf, PLAIN, RICH } from "../wire/format.js";
 import type { ReplyError } from "../wire/reply.js";
-import { toCause } from "./cause.js";
-import type { Cause, DeadLetter } from "./dead-letter-types.js";
 import {
   checkFormat,
+  copyWithId,
   idOf,
   MAX_HEADER_BYTES,
   MAX_STORED_EXPANSION,
-  restamped,
-  type Stamped,
-  usersHeadersOf,
+  type StoredMessage,
+  userHeadersOf,
 } from "./stored-command.js";
+import type { Cause, DeadLetter } from "./types.js";
 
 const ATTEMPTS = "Busmap-Dead-Attempts";
 const ERROR = "Busmap-Dead-Error";
 const ERROR_TYPE = "Busmap-Dead-Error-Type";
-/** The whole error, if its data holds a custom type: in `ERROR`, that would fail a reader of format 1. */
+/** Holds the whole error if its data has a custom type, which a reader of format 1 cannot decode. */
 const CUSTOM_ERROR = "Busmap-Dead-Custom-Error";
 const CAUSE = "Busmap-Dead-Cause";
 
 const LONG_CAUSE = 8000;
 const SHORT_CAUSE = 100;
 
-export interface Failure {
+/** Why the queue gave up on a command. */
+export interface FinalFailure {
   readonly attempts: number;
   readonly error: ReplyError;
   readonly thrown?: unknown;
 }
 
-/** The command with as much of its failure as fits in `limit`, and at least the code. */
-export function storedLetter(
+/** Converts any thrown value to text. The message and the stack each keep `length` characters. */
+function toCause(thrown: unknown, length: number): Cause {
+  // `HANDLER_FAILED` only wraps the real error.
+  const real = (isBusError(thrown, "HANDLER_FAILED") && thrown.cause) || thrown;
+  const { name, message, stack } = Object(real) as Record<string, unknown>;
+  const shown = (): unknown => (typeof real === "object" ? JSON.stringify(real) : real);
+  return {
+    name: typeof name === "string" ? name.slice(0, 100) : typeof real,
+    message: String(message ?? shown()).slice(0, length),
+    ...(typeof stack === "string" && { stack: stack.slice(0, length) }),
+  };
+}
+
+/** Adds to the command as much of its failure as fits in `limit`, and at least the error's code. */
+export function toStoredLetter(
   command: Message,
   messageId: string,
-  { attempts, error, thrown }: Failure,
+  { attempts, error, thrown }: FinalFailure,
   limit: number,
-  types: TypeTable | undefined,
-): Stamped {
-  const letterWith = (kept: ReplyError, causeLength: number): Stamped => {
-    const letter = restamped(command, messageId);
+  types: TypeTable,
+): StoredMessage {
+  const letterWith = (kept: ReplyError, causeLength: number): StoredMessage => {
+    const letter = copyWithId(command, messageId);
     const whole = encodePayload("", kept, types);
     const { code, message } = kept;
     const { type, text } = whole.custom ? encodePayload("", { code, message }) : whole;
@@ -55,18 +69,18 @@ export function storedLetter(
     return letter;
   };
   const room = Math.min(limit, command.data.length + MAX_HEADER_BYTES);
-  const codeAlone = { code: error.code.slice(0, 50), message: "The details could not be kept." };
-  for (const kept of [error, codeAlone]) {
+  const codeOnly = { code: error.code.slice(0, 50), message: "The details could not be kept." };
+  for (const kept of [error, codeOnly]) {
     for (const causeLength of [LONG_CAUSE, SHORT_CAUSE, 0]) {
-      const letter = unlessItThrows(() => letterWith(kept, causeLength));
+      const letter = tryOrSkip(() => letterWith(kept, causeLength));
       if (letter && sizeOf(letter) <= room) return letter;
     }
   }
-  return letterWith(codeAlone, 0);
+  return letterWith(codeOnly, 0);
 }
 
 /** A part that cannot be written or read is left out, because the command matters more. */
-function unlessItThrows<Value>(make: () => Value): Value | undefined {
+function tryOrSkip<Value>(make: () => Value): Value | undefined {
   try {
     return make();
   } catch {
@@ -74,7 +88,8 @@ function unlessItThrows<Value>(make: () => Value): Value | undefined {
   }
 }
 
-function payloadIn(name: string, letter: Message, types: TypeTable | undefined): unknown {
+/** Returns the stored bytes if they cannot be decoded. */
+function readPayload(name: string, letter: Message, types: TypeTable): unknown {
   try {
     checkFormat(name, letter);
     return payloadOf(name, letter, MAX_STORED_EXPANSION, types);
@@ -86,10 +101,10 @@ function payloadIn(name: string, letter: Message, types: TypeTable | undefined):
 export function readLetter(
   { sequence, name, failedAt }: Pick<DeadLetter, "sequence" | "name" | "failedAt">,
   letter: Message,
-  types: TypeTable | undefined,
+  types: TypeTable,
 ): DeadLetter {
   const read = <Value>(key: string, type: string | undefined): Value | undefined =>
-    unlessItThrows(() => {
+    tryOrSkip(() => {
       const text = header(letter, key) ?? "";
       return decodePayload(name, text, mediaTypeOf(type) ?? PLAIN, Infinity, types) as Value;
     });
@@ -98,9 +113,9 @@ export function readLetter(
   return {
     sequence,
     name,
-    payload: payloadIn(name, letter, types),
+    payload: readPayload(name, letter, types),
     id: idOf(letter),
-    headers: usersHeadersOf(letter),
+    headers: userHeadersOf(letter),
     error: error ?? { code: "BAD_REQUEST", message: "No failure is recorded." },
     cause: read<Cause>(CAUSE, PLAIN),
     attempts: Number(header(letter, ATTEMPTS) ?? 0),

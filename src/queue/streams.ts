@@ -1,15 +1,31 @@
-import { jetstreamManager, RetentionPolicy } from "@nats-io/jetstream";
+// The two streams that every queue has: one for commands that are ready, and one for dead letters.
+import { jetstreamManager, RetentionPolicy, type StreamInfo } from "@nats-io/jetstream";
 import type { NatsConnection } from "@nats-io/nats-core";
-import { DELAYS_NOTE, hasDelays } from "./delays-note.js";
-import { type Access, createShelf, type Shelf, type Source } from "./queue-stream.js";
+import {
+  type Consumer,
+  createConsumer,
+  createQueueStream,
+  type JetStreamHandle,
+  type QueueStream,
+} from "./queue-stream.js";
 import type { Settings } from "./settings.js";
 
-/** An open queue: its settings, and the two streams that every queue has. */
-export interface Streams extends Access {
-  readonly work: Shelf;
-  readonly dead: Shelf;
-  /** The one consumer of `work`. Opening it opens both streams. */
-  readonly workers: Source;
+/**
+ * The description of both streams contains this text if the queue has a delayed stream too. Every
+ * NATS user of a queue may read those descriptions, so a queue without delays needs no permission
+ * for the delayed stream.
+ */
+export const DELAYS_MARKER = "[busmap: delayed commands]";
+
+export function hasDelays({ config }: StreamInfo): boolean {
+  return Boolean(config.description?.includes(DELAYS_MARKER));
+}
+
+export interface Streams extends JetStreamHandle {
+  readonly work: QueueStream;
+  readonly dead: QueueStream;
+  /** The only consumer of `work`. Opening it opens both streams. */
+  readonly workers: Consumer;
 }
 
 export async function openStreams(
@@ -17,22 +33,24 @@ export async function openStreams(
   settings: Settings,
 ): Promise<Streams> {
   const manager = await jetstreamManager(connection, { apiPrefix: settings.apiPrefix });
-  const access = { settings, connection, manager };
-  const dead = createShelf(access, "dead", async () => ({ retention: RetentionPolicy.Limits }));
-  const work = createShelf(access, "work", async () => ({
-    retention: RetentionPolicy.Workqueue,
-    ...(hasDelays(await dead.open()) && { description: DELAYS_NOTE }),
-  }));
-  const workers: Source = {
-    stream: work.stream,
-    consumer: "workers",
-    subjectPrefix: work.subjectPrefix,
-    async open() {
+  const handle = { settings, connection, manager };
+  const dead = createQueueStream(handle, "dead", (add) =>
+    add({ retention: RetentionPolicy.Limits, allow_direct: true }),
+  );
+  const work = createQueueStream(handle, "work", async (add) =>
+    add({
+      retention: RetentionPolicy.Workqueue,
+      ...(hasDelays(await dead.open()) && { description: DELAYS_MARKER }),
+    }),
+  );
+  const workers = createConsumer(handle, work, {
+    name: "workers",
+    async prepare() {
       await dead.open();
       await work.open();
-      return work.openConsumer(workers.consumer, settings.ackWait);
+      return settings.ackWait;
     },
-  };
+  });
   await workers.open();
-  return { ...access, work, dead, workers };
+  return { ...handle, work, dead, workers };
 }

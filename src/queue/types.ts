@@ -2,11 +2,12 @@ import type { Gateway } from "../gateway/types.js";
 import type { IncomingMessage } from "../transports/nats/incoming.js";
 import type { Closable } from "../transports/shared/closable.js";
 import type { GivenContext } from "../transports/shared/receive.js";
+import type { CommandName, OneOf } from "../types/names.js";
+import type { NameAlone, PayloadArgument } from "../types/send-args.js";
 import type { None } from "../types/support.js";
 import type { CustomTypes } from "../wire/custom-types.js";
 import type { HeaderValues } from "../wire/headers.js";
-import type { DeadLetter, DeadLetters } from "./dead-letter-types.js";
-import type { Enqueuer } from "./enqueue-type.js";
+import type { ReplyError } from "../wire/reply.js";
 
 /** The last argument of `createQueue`. */
 export interface QueueOptions {
@@ -42,11 +43,11 @@ export interface EnqueueOptions {
   readonly headers?: HeaderValues | undefined;
   /** Milliseconds from now before which the command does not run. Not together with `at`. */
   readonly delay?: number | undefined;
-  /** The time before which the command does not run. One in the past means now. */
+  /** The time before which the command does not run. A time in the past means now. */
   readonly at?: Date | undefined;
 }
 
-/** What `enqueue` gives once the command is stored. */
+/** What `enqueue` resolves to once the command is stored. */
 export interface Enqueued {
   /** Whether the `id` had been seen, so that nothing new was stored. */
   readonly duplicate: boolean;
@@ -65,21 +66,81 @@ export interface QueuedMessage extends IncomingMessage {
 export interface WorkOptions<Context = None> {
   /** How many commands run at once; 10 by default. */
   readonly concurrency?: number | undefined;
-  /** Gives the call's context, for each attempt. */
+  /** Returns the call's context. It is called for each attempt. */
   readonly context?: ((message: QueuedMessage) => GivenContext<Context>) | undefined;
-  /** Told of each command that this worker gives up on; `console.error` by default. */
+  /** Called for each command that this worker gives up on; `console.error` by default. */
   readonly onDeadLetter?: ((letter: DeadLetter) => unknown) | undefined;
 }
 
 /** How many commands a queue holds, over all of its workers. */
 export interface QueueCounts {
-  /** Ready, and not yet taken by a worker. */
+  /** Commands that are ready, and not yet delivered to a worker. */
   readonly waiting: number;
-  /** Taken and not finished: running, or between two attempts. */
+  /** Commands that are running, or between two attempts. */
   readonly active: number;
-  /** Held back by `delay` or `at`. */
+  /** Commands that wait because of `delay` or `at`. */
   readonly delayed: number;
   readonly dead: number;
+}
+
+/** What was really thrown, as text. */
+export interface Cause {
+  readonly name: string;
+  readonly message: string;
+  readonly stack?: string | undefined;
+}
+
+/** A command that the queue gave up on. */
+export interface DeadLetter {
+  /** Its position among the dead letters. Pass it to `replay` or `discard`. */
+  readonly sequence: number;
+  readonly name: string;
+  /** The command's payload, or the stored bytes if they cannot be decoded. */
+  readonly payload: unknown;
+  /** The `id` that it was enqueued with. */
+  readonly id?: string | undefined;
+  /** The `headers` that it was enqueued with. */
+  readonly headers: { readonly [name: string]: string | undefined };
+  /** The error that a caller would have received. */
+  readonly error: ReplyError;
+  /** What was really thrown. A command that ended its process has none. */
+  readonly cause?: Cause | undefined;
+  readonly attempts: number;
+  readonly failedAt: Date;
+}
+
+/**
+ * The commands that a queue gave up on. They are kept until they are replayed or discarded.
+ *
+ * @example
+ * ```ts
+ * const replayAll = async (dead: import("busmap/nats").DeadLetters) => {
+ *   for (const { sequence } of await dead.list()) await dead.replay(sequence);
+ * };
+ * ```
+ */
+export interface DeadLetters {
+  /** Returns all dead letters, oldest first, or at most `limit` after the sequence `after`. */
+  list(page?: {
+    readonly after?: number | undefined;
+    readonly limit?: number | undefined;
+  }): Promise<DeadLetter[]>;
+  /** Queues a dead letter again, with all its attempts. Returns `false` if it does not exist. */
+  replay(sequence: number): Promise<boolean>;
+  /** Deletes a dead letter permanently. Returns `false` if it does not exist. */
+  discard(sequence: number): Promise<boolean>;
+}
+
+/** The `enqueue` method of a queue, which accepts `Options` and resolves to `Stored`. */
+export interface Enqueuer<in out Commands, Options, Stored> {
+  /** Stores a command that needs no payload. */
+  enqueue<Name extends string>(name: NameAlone<Commands, Name>): Promise<Stored>;
+  /** Stores a command, and resolves once JetStream has it. */
+  enqueue<Name extends string>(
+    name: OneOf<Name, CommandName<Commands>>,
+    payload: PayloadArgument<Commands, Name>,
+    options?: Options,
+  ): Promise<Stored>;
 }
 
 /** Durable commands on JetStream, delivered at least once. */

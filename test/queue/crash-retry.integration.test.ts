@@ -52,7 +52,7 @@ it("if it then fails, its one dead letter says why", async () => {
   ]);
 });
 
-it("if its worker closes on it, it is queued afresh", async () => {
+it("if its worker closes on it, it is queued again", async () => {
   const suspect = vi.fn(never);
   const worker = await queue.work(gatewayOf({ a: { suspect } }), { onDeadLetter });
   await patiently(() => expect(suspect).toHaveBeenCalled());

@@ -104,6 +104,21 @@ it("drops a repeated id, even when the time has come between the two calls", asy
   expect(await queue.counts()).toEqual({ ...EMPTY, delayed: 1 });
 });
 
+it.each([4000, 9000, 60_000])(
+  "drops a repeated id whose time was %i ms ago at the first call",
+  async (age) => {
+    const queue = await open({ duplicateWindow: 5000 });
+    const start = Date.now() + 10_000;
+    const enqueueAt = (now) => {
+      vi.spyOn(Date, "now").mockReturnValue(now);
+      const options = { id: "1", at: new Date(start - age) };
+      return queue.enqueue("a.b", 0, options).finally(() => vi.restoreAllMocks());
+    };
+    expect(await enqueueAt(start)).toEqual({ duplicate: false });
+    expect(await enqueueAt(start + 1200)).toEqual({ duplicate: true });
+  },
+);
+
 it("takes a time in the past as now, and needs no third stream for it", async () => {
   const queue = await open();
   for (const options of [{ delay: 0 }, { at: new Date() }, { at: new Date(0), id: "1" }])

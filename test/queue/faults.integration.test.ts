@@ -1,23 +1,14 @@
 import { jetstreamManager } from "@nats-io/jetstream";
 import { createQueue } from "busmap/nats";
 import { expect, it, vi } from "vitest";
-import { freePort } from "../support.js";
 import { natsForTest, range } from "../transports/nats/support.js";
-import { childrenForTest, EMPTY, WORK } from "./support.js";
+import { childrenForTest, EMPTY, startCluster, WORK } from "./support.js";
 
 const COMMANDS = 10_000;
 const isDelayed = (n) => n % 10 === 3;
 const isBroken = (n) => n % 1000 === 503 || n % 1000 === 504;
 
 const slowly = (check) => vi.waitFor(check, { timeout: 90_000, interval: 500 });
-
-async function startCluster() {
-  const ports = await Promise.all(range(3).map(freePort));
-  const routes = JSON.stringify(ports.map((port) => `nats://127.0.0.1:${port}`));
-  const configOf = (port, n) =>
-    `server_name: n${n}\ncluster { name: test, listen: "127.0.0.1:${port}", routes: ${routes} }`;
-  return Promise.all(ports.map((port, n) => natsForTest(configOf(port, n))));
-}
 
 it.each([
   ["one server", async () => [await natsForTest()]],

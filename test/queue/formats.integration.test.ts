@@ -1,7 +1,9 @@
+import { headers } from "@nats-io/nats-core";
 import { beforeEach, describe, expect, it, vi } from "vitest";
+import { PLAIN, RICH } from "../../src/wire/format.js";
 import { RICH_VALUE } from "../transports/call-sites.js";
 import { gatewayOf } from "../transports/nats/support.js";
-import { counted, EMPTY, loadFixture, serverForTest, WORK } from "./support.js";
+import { counted, EMPTY, loadFixture, payloadsOf, serverForTest, WORK } from "./support.js";
 
 class Money {
   constructor(cents) {
@@ -120,6 +122,51 @@ it("the work stream gets format 2 only for a custom type, and a delayed command 
     ["1", "2"],
     ["1", "2"],
   ]);
+});
+
+it.each([
+  ["2", new Float32Array([1.5])],
+  ["2", new Uint8ClampedArray([255])],
+  ["2", new Uint8Array([1, 2]).buffer],
+  ["1", Object.assign(Object.create(null), { key: 1 })],
+])("format %s holds %o, through a delay, a dead letter and a replay", async (format, value) => {
+  const queue = await open();
+  await queue.enqueue("a.b", { value }, { delay: 50 });
+  const b = vi.fn().mockImplementationOnce((data, call) => Promise.reject(call.fail("NO", data)));
+  await queue.work(gatewayOf({ a: { b } }), { onDeadLetter() {} });
+  await counted(queue, { dead: 1 });
+  const { header } = await manager.streams.getMessage("busmap_jobs_dead", { seq: 1 });
+  expect(header.get("Busmap-Format")).toBe(format);
+  const [{ payload, error }] = await queue.deadLetters.list();
+  await queue.deadLetters.replay(1);
+  await counted(queue);
+  const seen = [payload, error.data, ...payloadsOf(b)];
+  expect(seen).toStrictEqual(Array(4).fill({ value }));
+  for (const each of seen)
+    expect(Object.getPrototypeOf(each.value)).toBe(Object.getPrototypeOf(value));
+});
+
+describe("a stored body that the wire format refuses becomes a dead letter at once", () => {
+  const multiples = Array.from({ length: 24_000 }, (_, n) => ["BigInt", `${BigInt(n + 1) << 64n}`]);
+  const set = JSON.stringify([["Set", ...multiples.map((_, n) => n + 1)], ...multiples]);
+
+  it.each([
+    ["bad base64", "BAD_REQUEST", RICH, '[["Uint8Array",1],["ArrayBuffer","AQ*ID=BAUG"]]'],
+    ["deep nesting", "TOO_LARGE", PLAIN, "[".repeat(400_000) + "]".repeat(400_000)],
+    ["a Set of bigints with one hash", "TOO_LARGE", RICH, set],
+  ])("%s: %s", async (_, code, type, body) => {
+    const queue = await open();
+    const stored = headers();
+    stored.set("Busmap-Format", "1");
+    stored.set("Content-Type", type);
+    await manager.jetstream().publish("busmap.queue.jobs.work.a.b", body, { headers: stored });
+    const b = vi.fn();
+    await queue.work(gatewayOf({ a: { b } }), { onDeadLetter() {} });
+    await counted(queue, { dead: 1 });
+    const [{ error, attempts, payload }] = await queue.deadLetters.list();
+    expect([error.code, attempts, b.mock.calls.length]).toEqual([code, 1, 0]);
+    expect(Buffer.from(payload).toString()).toBe(body);
+  });
 });
 
 it("a declared error's data keeps its custom types in a dead letter", async () => {

@@ -114,8 +114,9 @@ it("a worker holds no more than its concurrency after reconnects", async () => {
   }
   for (const _ of range(19)) await queue.enqueue("a.b");
   await counted(queue, { waiting: 16, active: 4 });
-  // Long enough for every pull to be answered or to expire.
-  await sleep(1200);
+  await patiently(async () =>
+    expect((await manager.consumers.info(WORK, "workers")).num_waiting).toBe(0),
+  );
   expect([b.mock.calls.length, await deliveries()]).toEqual([4, 4]);
 });
 

@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { describe, expect, it, vi } from "vitest";
+import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { root } from "../processes.js";
 import { throwing } from "../support.js";
 import { gatewayOf } from "../transports/nats/support.js";
@@ -37,7 +37,7 @@ async function serverWith(...allowed) {
     permissions: { publish, subscribe: ["own.>"] },
   }));
   const admin = { user: "admin", password: "test" };
-  const config = `authorization: ${JSON.stringify({ users: [admin, ...users] }, null, 1)}`;
+  const config = `jetstream { domain: hub }\nauthorization: ${JSON.stringify({ users: [admin, ...users] }, null, 1)}`;
   const server = await serverForTest(config, { user: "admin", pass: "test" });
   const violations = [];
   const openAs = async (n, options) => {
@@ -60,8 +60,8 @@ describe.each([false, true])(
     const roles = [
       ["Creator", "Producer"],
       ["Producer"],
-      ["Worker", "Rescuer"],
-      ["Rescuer"],
+      ["Worker", "Dead letters"],
+      ["Dead letters"],
       ["Monitor"],
     ];
 
@@ -97,6 +97,21 @@ describe.each([false, true])(
     });
   },
 );
+
+it("a reader of large dead letters in another JetStream works without the direct get", async () => {
+  const subjects = subjectsOf(["Dead letters"], false);
+  const { open, openAs, violations } = await serverWith(
+    subjects.map((subject) => subject.replace("$JS.API", "$JS.hub.API")).concat(subjects),
+  );
+  const queue = await open({ attempts: 1 });
+  for (const _ of [1, 2]) await queue.enqueue("a.b", "x".repeat(500_000));
+  await queue.work(gatewayOf({}), { onDeadLetter() {} });
+  await counted(queue, { dead: 2 });
+  expect(await (await openAs(0)).deadLetters.list()).toHaveLength(2);
+  expect(violations).toEqual([]);
+  expect(await (await openAs(0, { domain: "hub" })).deadLetters.list()).toHaveLength(2);
+  expect(violations).toEqual([expect.stringContaining("DIRECT.GET.busmap_jobs_dead")]);
+});
 
 describe("with just what 0.1.0 needed", () => {
   // Written out, since these must hold whatever the manual comes to say.
@@ -154,6 +169,18 @@ describe("with just what 0.1.0 needed", () => {
     await queue.work(gateway);
     await counted(queue);
     expect(reportsTo(gateway)).toEqual([]);
+  });
+
+  it("a producer may pass an id with a time that is long past", async () => {
+    const { open, openAs } = await serverWith(producing);
+    const queue = await open({ duplicateWindow: 5000 });
+    const producer = await openAs(0, { duplicateWindow: 5000 });
+    const options = { id: "1", at: new Date() };
+    vi.spyOn(Date, "now").mockReturnValue(Date.now() + 60_000);
+    onTestFinished(() => vi.restoreAllMocks());
+    expect(await producer.enqueue("a.b", 0, options)).toEqual({ duplicate: false });
+    expect(await producer.enqueue("a.b", 0, options)).toEqual({ duplicate: true });
+    expect(await queue.counts()).toEqual({ ...EMPTY, waiting: 1 });
   });
 
   it.each([

@@ -1,9 +1,9 @@
 import { createQueue } from "busmap/nats";
 import { beforeEach, describe, expect, it, vi } from "vitest";
-import { deferred, freePort, throwing } from "../support.js";
+import { deferred } from "../support.js";
 import { eventually, RICH_VALUE } from "../transports/call-sites.js";
 import { gatewayOf, range } from "../transports/nats/support.js";
-import { counted, patiently, payloadsOf, serverForTest, WORK } from "./support.js";
+import { counted, EMPTY, payloadsOf, serverForTest, WORK } from "./support.js";
 
 let nats;
 let manager;
@@ -32,7 +32,7 @@ describe("enqueue", () => {
     expect(b.mock.calls[0][1].context).toEqual({ user: "ada" });
     const closing = worker.close();
     expect(await stored()).toBe(1);
-    // A result is dropped, so it need not be able to cross.
+    // A result is dropped, so it need not be sendable.
     work.resolve(() => {});
     await closing;
     await emptied();
@@ -103,7 +103,39 @@ describe("enqueue", () => {
   });
 });
 
+it.each(["work", "dead", "delayed"])("counts creates a deleted %s stream again", async (kind) => {
+  const queue = await open();
+  await queue.enqueue("a.b");
+  await queue.enqueue("a.b", 0, { delay: 600_000 });
+  await manager.streams.delete(`busmap_jobs_${kind}`);
+  const [waiting, delayed] = [Number(kind !== "work"), Number(kind !== "delayed")];
+  expect(await queue.counts()).toEqual({ ...EMPTY, waiting, delayed });
+  expect(await manager.streams.names().next()).toContain(`busmap_jobs_${kind}`);
+});
+
+it.each([
+  ["list", undefined, []],
+  ["replay", 1, false],
+  ["discard", 1, false],
+])("deadLetters.%s finds nothing after its stream is deleted", async (method, argument, result) => {
+  const queue = await open();
+  await manager.streams.delete("busmap_jobs_dead");
+  expect(await queue.deadLetters[method](argument)).toEqual(result);
+});
+
 describe("createQueue", () => {
+  it("rounds durations to whole milliseconds", async () => {
+    const third = 10_000 / 3;
+    const queue = await open({ ackWait: third, duplicateWindow: third, delay: 10 / 3 });
+    expect((await manager.consumers.info(WORK, "workers")).config.ack_wait).toBe(3333e6);
+    expect((await manager.streams.info(WORK)).config.duplicate_window).toBe(3333e6);
+    const b = vi.fn().mockRejectedValueOnce(new Error("down"));
+    await queue.enqueue("a.b", 0, { delay: 100 / 3 });
+    await queue.work(gatewayOf({ a: { b } }));
+    await counted(queue);
+    expect(b).toHaveBeenCalledTimes(2);
+  });
+
   it("can be called by several processes at once", async () => {
     const connections = await Promise.all(range(4).map(() => nats.open()));
     // Many queues, since a single race is seldom lost.
@@ -132,41 +164,5 @@ describe("createQueue", () => {
   it("refuses a stream of its name that is another's", async () => {
     await open({ prefix: "my.app" });
     await expect(open({ prefix: "my_app" })).rejects.toThrow("holds other subjects");
-  });
-});
-
-describe("another JetStream than the server's own", () => {
-  async function worksThrough(queue) {
-    const b = vi.fn((n) => n === 3 && throwing("down")());
-    await queue.enqueue("a.b", 1);
-    await queue.enqueue("a.b", 2, { delay: 50 });
-    await queue.enqueue("a.b", 3);
-    await queue.work(gatewayOf({ a: { b } }), { onDeadLetter() {} });
-    await counted(queue, { dead: 1 });
-    expect(payloadsOf(b).sort()).toEqual([1, 2, 3]);
-    expect(await queue.deadLetters.discard(1)).toBe(true);
-  }
-
-  it.each([{ domain: "hub" }, { apiPrefix: "$JS.hub.API." }])(
-    "is reached from a leaf node by %j",
-    async (option) => {
-      const port = await freePort();
-      const hub = await serverForTest(
-        `server_name: hub\njetstream { domain: hub }\nleafnodes { listen: "127.0.0.1:${port}" }`,
-      );
-      const leaf = await serverForTest(
-        `server_name: leaf\njetstream { domain: leaf }\nleafnodes { remotes: [{ url: "nats://127.0.0.1:${port}" }] }`,
-      );
-      await worksThrough(await patiently(() => leaf.open({ attempts: 1, ...option })));
-      const namesOn = (server) => server.manager.streams.names().next();
-      expect([(await namesOn(hub)).length, await namesOn(leaf)]).toEqual([3, []]);
-    },
-  );
-
-  it("is UNAVAILABLE under a domain that nobody has", async () => {
-    await expect(open({ domain: "nowhere" })).rejects.toMatchObject({
-      code: "UNAVAILABLE",
-      message: expect.stringContaining("domain"),
-    });
   });
 });

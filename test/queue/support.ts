@@ -6,7 +6,8 @@ import { headers } from "@nats-io/nats-core";
 import { createQueue } from "busmap/nats";
 import { expect, onTestFinished, vi } from "vitest";
 import { startTypeScript } from "../processes.js";
-import { natsForTest } from "../transports/nats/support.js";
+import { freePort } from "../support.js";
+import { natsForTest, range } from "../transports/nats/support.js";
 
 export const EMPTY = { waiting: 0, active: 0, delayed: 0, dead: 0 };
 export const WORK = "busmap_jobs_work";
@@ -27,6 +28,15 @@ export async function serverForTest(config, login) {
   const open = (options, on = connection) =>
     createQueue(on, { name: "jobs", delay: 10, ...options });
   return { nats, connection, manager, open };
+}
+
+/** Three servers for one test. */
+export async function startCluster() {
+  const ports = await Promise.all(range(3).map(freePort));
+  const routes = JSON.stringify(ports.map((port) => `nats://127.0.0.1:${port}`));
+  const configOf = (port, n) =>
+    `server_name: n${n}\ncluster { name: test, listen: "127.0.0.1:${port}", routes: ${routes} }`;
+  return Promise.all(ports.map((port, n) => natsForTest(configOf(port, n))));
 }
 
 /** Leaves the next command as a worker would that died on each of two attempts. */

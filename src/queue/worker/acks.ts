@@ -1,69 +1,123 @@
-import { type NatsConnection, nanos } from "@nats-io/nats-core";
-import { flushed } from "../../transports/nats/closing.js";
-import type { Delivery } from "./delivery.js";
+// A delivery, and the answers that a worker sends for it. The official client's `JsMsg` is not used:
+// only the client's own readers can make one (see pull.ts), and it sends at most one answer. A worker
+// must repeat an ACK after a reconnect, and follow a delayed NAK with a plain one.
+import { type Msg, type NatsConnection, nanos } from "@nats-io/nats-core";
+import { flushed } from "../../transports/nats/connection.js";
+import type { Message } from "../../transports/nats/messages.js";
+import type { Consumer } from "../queue-stream.js";
+import { withReadableHeaders } from "../stored-command.js";
+import { createNakScheduler, type NakScheduler } from "./nak-scheduler.js";
 
-/** A command leaves its stream, or else is delivered again after so many milliseconds. */
-export type Verdict = "done" | number;
+/** One delivery of a stored command to this worker. */
+export interface Delivery {
+  readonly name: string;
+  readonly message: Message;
+  readonly sequence: number;
+  /** Identifies the command. It includes the time stored, since a new stream counts from 1 again. */
+  readonly key: string;
+  /** How often the server has delivered the command, this time included. */
+  readonly count: number;
+  /** Where the answer goes. A second delivery to the same worker replaces it. */
+  ackSubject: string;
+}
 
-const CONFIRM_MS = 100;
-/** A finished command is remembered until one that is a multiple of this further on takes its slot. */
-const REMEMBERED = 8192;
+/** `$JS.ACK.[<domain>.<account>.]<stream>.<consumer>.<count>.<sequence>.<delivery>.<ns>.<pending>` */
+const ACK_SUBJECT = /^\$JS\.ACK\.(?:(?:[^.]+\.){2}){1,2}?(\d+)\.(\d+)\.\d+\.(\d+)\.\d+(?:\.|$)/;
 
-const DONE = /* @__PURE__ */ new TextEncoder().encode("+ACK");
-const STILL_WORKING = "+WPI";
+/** Returns `undefined` if the message's reply subject is not an ack subject of a known form. */
+export function toDelivery({ subjectPrefix }: Consumer, message: Msg): Delivery | undefined {
+  const ackSubject = message.reply ?? "";
+  const match = ACK_SUBJECT.exec(ackSubject);
+  if (!match) return undefined;
+  const [, count, sequence, nanoseconds] = match;
+  return {
+    name: message.subject.slice(subjectPrefix.length),
+    message: withReadableHeaders(message),
+    sequence: Number(sequence),
+    key: `${sequence} ${nanoseconds}`,
+    count: Number(count),
+    ackSubject,
+  };
+}
 
-/** Tells the server what became of each delivery. */
-export interface Verdicts {
-  send(delivery: Delivery, verdict: Verdict): void;
+/** Returns when the server stored the command, in milliseconds since 1970. */
+export function storedAt({ key }: Delivery): number {
+  return Number(key.slice(key.indexOf(" "), -6));
+}
+
+/** An ACK removes the command from its stream. After a NAK, the server delivers it again. */
+export type Ack = { readonly type: "ack" } | { readonly type: "nak"; readonly delay: number };
+
+export const ACK: Ack = { type: "ack" };
+export const nak = (delay = 0): Ack => ({ type: "nak", delay });
+
+const CONFIRM_EVERY_MS = 100;
+/** The size of the ring buffer of finished commands, which is indexed by sequence. */
+const FINISHED_SLOTS = 8192;
+
+/** Encoded once, because nearly every command ends with it. */
+const ACK_BYTES = /* @__PURE__ */ Uint8Array.from("+ACK", (letter) => letter.charCodeAt(0));
+
+export interface Acks {
+  readonly delayedNaks: NakScheduler;
+  send(delivery: Delivery, ack: Ack): void;
+  /** Restarts the server's `ackWait` for a command that is still being handled. */
   keepAlive(delivery: Delivery): void;
-  /** Whether this worker has lately finished it. A server that crashes can forget having heard so. */
-  isDone(delivery: Delivery): boolean;
-  /** Repeats each "done" that the server is not known to have had. */
+  /** Whether this worker recently sent an ACK for the command. A server that crashes can lose one. */
+  isFinished(delivery: Delivery): boolean;
+  /** Repeats each ACK that the server is not known to have received. */
   resend(): void;
-  /** Waits until the server has had them all, or cannot be reached. */
+  /** Waits until the server has received every answer so far, or cannot be reached. */
   confirm(deadline?: AbortSignal): Promise<void>;
 }
 
-export function createVerdicts(connection: NatsConnection): Verdicts {
-  let unconfirmed: string[] = [];
-  const inDoubt = new Set<string[]>();
-  let timer: ReturnType<typeof setTimeout> | undefined;
-  const finished = new Array<string>(REMEMBERED);
+export function createAcks(connection: NatsConnection, ackWait: () => number): Acks {
+  /** The subjects of the ACKs that were sent since the last flush. */
+  let unflushed: string[] = [];
+  /** Earlier batches of those subjects, whose flush has not succeeded. */
+  const unconfirmed = new Set<string[]>();
+  let confirmTimer: ReturnType<typeof setTimeout> | undefined;
+  const finished = new Array<string>(FINISHED_SLOTS);
 
-  const tell = (subject: string, words: string | Uint8Array): void => {
+  const answer = (subject: string, body: string | Uint8Array): void => {
     try {
-      connection.publish(subject, words);
+      connection.publish(subject, body);
     } catch {
-      // The connection has been closed, so the server will deliver the command again.
+      // The connection is closed, so the server will deliver the command again.
     }
   };
 
-  const confirm: Verdicts["confirm"] = async (deadline) => {
-    clearTimeout(timer);
-    timer = undefined;
-    inDoubt.add(unconfirmed);
-    unconfirmed = [];
-    const batches = [...inDoubt];
-    if (await flushed(connection, deadline)) for (const batch of batches) inDoubt.delete(batch);
+  const sendNak = (subject: string, delay: number): void =>
+    answer(subject, delay > 0 ? `-NAK {"delay":${nanos(Math.ceil(delay))}}` : "-NAK");
+  const delayedNaks = createNakScheduler(sendNak, ackWait);
+
+  const confirm: Acks["confirm"] = async (deadline) => {
+    clearTimeout(confirmTimer);
+    confirmTimer = undefined;
+    unconfirmed.add(unflushed);
+    unflushed = [];
+    const batches = [...unconfirmed];
+    if (await flushed(connection, deadline)) for (const batch of batches) unconfirmed.delete(batch);
   };
 
-  const acknowledge = (subject: string): void => {
-    tell(subject, DONE);
-    unconfirmed.push(subject);
-    timer ??= setTimeout(() => confirm(), CONFIRM_MS);
+  const sendAck = ({ sequence, key, ackSubject }: Delivery): void => {
+    answer(ackSubject, ACK_BYTES);
+    finished[sequence % FINISHED_SLOTS] = key;
+    unflushed.push(ackSubject);
+    confirmTimer ??= setTimeout(() => confirm(), CONFIRM_EVERY_MS);
   };
 
   return {
-    send({ sequence, key, replyTo }, verdict) {
-      if (verdict !== "done")
-        return tell(replyTo, verdict ? `-NAK {"delay":${nanos(Math.ceil(verdict))}}` : "-NAK");
-      acknowledge(replyTo);
-      finished[sequence % REMEMBERED] = key;
+    delayedNaks,
+    send(delivery, ack) {
+      if (ack.type === "ack") sendAck(delivery);
+      else if (ack.delay > 0) delayedNaks.schedule(delivery.key, delivery.ackSubject, ack.delay);
+      else sendNak(delivery.ackSubject, 0);
     },
-    keepAlive: ({ replyTo }) => tell(replyTo, STILL_WORKING),
-    isDone: ({ sequence, key }) => finished[sequence % REMEMBERED] === key,
+    keepAlive: ({ ackSubject }) => answer(ackSubject, "+WPI"),
+    isFinished: ({ sequence, key }) => finished[sequence % FINISHED_SLOTS] === key,
     resend() {
-      for (const subject of [...inDoubt, unconfirmed].flat()) tell(subject, DONE);
+      for (const subject of [...unconfirmed, unflushed].flat()) answer(subject, ACK_BYTES);
       confirm();
     },
     confirm,

@@ -1,118 +1,160 @@
-import { type Msg, millis } from "@nats-io/nats-core";
-import { watchConnection } from "../../transports/nats/status.js";
+// Passes a consumer's deliveries to a handler, a limited number at a time. It keeps each command alive
+// on the server while the handler runs, and then sends the handler's answer.
+import { millis } from "@nats-io/nats-core";
+import { isConnected, watchConnection } from "../../transports/nats/connection.js";
 import { beforeDeadline } from "../../transports/shared/closable.js";
-import type { Source } from "../queue-stream.js";
-import { createVerdicts, type Verdict } from "./acks.js";
-import { createChanges } from "./condition.js";
-import { type Delivery, toDelivery } from "./delivery.js";
-import { type Shift, waitUpTo } from "./state.js";
-import { openSupply } from "./supply.js";
+import type { Consumer } from "../queue-stream.js";
+import { ACK, type Ack, createAcks, type Delivery, nak } from "./acks.js";
+import { openPullLoop } from "./pull.js";
+import { createCondition, pause, type WorkerState } from "./state.js";
 
-/** What commands that were cut off get to go back to the queue, and the server to confirm it. */
-const HAND_BACK_MS = 350;
+/** After the deadline of `close`: the time for handlers to answer, and again for the server to confirm. */
+const AFTER_DEADLINE_MS = 350;
 
-/** The least that `alone` waits for other commands. Longer ones must not stop a worker for good. */
-const PATIENCE_MS = 5000;
+/** `runAlone` waits at least this long for other commands. Longer ones must not stop the worker. */
+const MIN_WAIT_FOR_OTHERS_MS = 5000;
 
-/** What the handling of one delivery can ask for. */
-export interface Intake {
-  /** Runs `task` while the other deliveries wait or have ended, and no new one is taken. */
-  alone<Value>(task: () => Promise<Value>): Promise<Value>;
-  /** In a closing worker, resolves when a command that it returns cannot come straight back. */
-  runDry(): Promise<void>;
+/** Keep-alives are this frequent even under a long `ackWait`, which an operator may shorten. */
+const KEEP_ALIVE_MS = 250;
+const REFRESH_EVERY_MS = 1000;
+
+/** What a handler can ask of the loop that called it. */
+export interface ConsumeLoop {
+  /** Runs `task` after the other deliveries have ended, and pulls no new one until it ends. */
+  runAlone<Value>(task: () => Promise<Value>): Promise<Value>;
+  /** In a closing worker, resolves when a returned command can no longer come straight back. */
+  drainPulls(): Promise<void>;
 }
 
-/** Must settle soon after the shift is cut off. After a throw, `ackWait` brings the command back. */
-export type Handle = (delivery: Delivery, intake: Intake) => Promise<Verdict>;
+/** It must settle soon after `closeDeadline`. If it throws, `ackWait` brings the command back. */
+export type DeliveryHandler = (delivery: Delivery, loop: ConsumeLoop) => Promise<Ack>;
 
-/** Gives a consumer's commands to `handle`, `capacity` at a time. It resolves once that has begun. */
-export async function startIntake(
-  shift: Shift,
-  source: Source,
-  capacity: number,
-  handle: Handle,
+/** Resolves once consuming has begun. It goes on until the worker closes. */
+export async function consume(
+  state: WorkerState,
+  consumer: Consumer,
+  concurrency: number,
+  handle: DeliveryHandler,
 ): Promise<void> {
-  const { connection, settings } = shift.streams;
-  const verdicts = createVerdicts(connection);
-  const held = new Map<string, Delivery>();
-  const changes = createChanges();
-  let wantingAlone = 0;
-  let turn: Promise<unknown> = Promise.resolve();
+  const { connection, settings } = state.streams;
+  /** The deliveries that are being handled, oldest first. */
+  const active = new Map<string, Delivery>();
+  const progress = createCondition();
+  let waitingToRunAlone = 0;
+  let lastRunAlone: Promise<unknown> = Promise.resolve();
 
-  const settle = async (delivery: Delivery): Promise<void> => {
-    held.set(delivery.key, delivery);
-    try {
-      const verdict = await handle(delivery, intake);
-      // First, so that the pull goes out in the same write as the verdict.
-      supply.topUp();
-      if (held.has(delivery.key)) verdicts.send(delivery, verdict);
-    } catch (error) {
-      shift.report(`settle ${JSON.stringify(delivery.name)}`, error);
-      supply.topUp();
-    }
-    held.delete(delivery.key);
-    changes.notify();
-  };
+  const freeSlots = (): number => (waitingToRunAlone ? 0 : concurrency - active.size);
+  const pulls = await openPullLoop(state, consumer, { freeSlots, onDelivery });
+  const ackWait = (): number => millis(pulls.config().ack_wait ?? 0) || settings.ackWait;
+  const acks = createAcks(connection, ackWait);
+  const loop: ConsumeLoop = { runAlone, drainPulls: pulls.drainPulls };
 
-  const deliver = (message: Msg): void => {
-    const delivery = toDelivery(source, message);
+  function onDelivery(delivery: Delivery): void {
+    acks.delayedNaks.cancel(delivery.key);
     // After an outage, the server delivers again what is still running here, or has just ended.
-    const running = held.get(delivery.key);
-    if (running) running.replyTo = delivery.replyTo;
-    else if (verdicts.isDone(delivery)) verdicts.send(delivery, "done");
-    else settle(delivery);
-  };
+    const running = active.get(delivery.key);
+    if (running) running.ackSubject = delivery.ackSubject;
+    else if (acks.isFinished(delivery)) acks.send(delivery, ACK);
+    else handleAndAnswer(delivery);
+  }
 
-  const room = (): number => (wantingAlone ? 0 : capacity - held.size);
-  const supply = await openSupply(shift, source, { room, deliver });
-  const ackWait = millis(supply.config().ack_wait ?? 0) || settings.ackWait;
+  async function handleAndAnswer(delivery: Delivery): Promise<void> {
+    active.set(delivery.key, delivery);
+    let ack: Ack | undefined;
+    try {
+      ack = await handle(delivery, loop);
+    } catch (error) {
+      state.report(`settle ${JSON.stringify(delivery.name)}`, error);
+    }
+    // The pull is scheduled first, so that it goes out in the same socket write as the answer.
+    pulls.pullMore();
+    // The delivery is no longer active if `close` has already answered for it.
+    if (active.delete(delivery.key) && ack) acks.send(delivery, ack);
+    progress.notify();
+  }
 
-  const alone: Intake["alone"] = (task) => {
-    wantingAlone++;
-    changes.notify();
-    const outcome = turn.then(async () => {
-      await supply.runDry();
-      const idle = changes.until(() => held.size <= wantingAlone);
-      await waitUpTo(Math.max(ackWait, PATIENCE_MS), shift.cutOff, idle);
+  function runAlone<Value>(task: () => Promise<Value>): Promise<Value> {
+    waitingToRunAlone++;
+    progress.notify();
+    const outcome = lastRunAlone.then(async () => {
+      await pulls.drainPulls();
+      await Promise.race([
+        progress.until(() => active.size <= waitingToRunAlone),
+        pause(Math.max(ackWait(), MIN_WAIT_FOR_OTHERS_MS), state.closeDeadline),
+      ]);
       return task();
     });
-    const leave = (): number => wantingAlone--;
-    turn = outcome.then(leave, leave);
+    const leave = (): number => waitingToRunAlone--;
+    lastRunAlone = outcome.then(leave, leave);
     return outcome;
-  };
+  }
 
-  const intake = { alone, runDry: supply.runDry };
+  let keepAliveTimer: ReturnType<typeof setTimeout> | undefined;
+  let oldestAtLastTick: Delivery | undefined;
+  let refreshedAt = -Infinity;
 
-  const keepAlive = (): void => held.forEach(verdicts.keepAlive);
-  const timer = setInterval(keepAlive, ackWait / 3);
-  const ownAcks = `.${source.stream}.${source.consumer}.`;
+  function keepAlive(): void {
+    active.forEach(acks.keepAlive);
+    const [oldest] = active.values();
+    const dependsOnAckWait = (oldest && oldest === oldestAtLastTick) || acks.delayedNaks.isTiming();
+    oldestAtLastTick = oldest;
+    if (dependsOnAckWait && performance.now() - refreshedAt > REFRESH_EVERY_MS) refreshAckWait();
+    // With many commands the interval grows, to keep to about 1,000 keep-alives a second.
+    const interval = Math.min(Math.max(KEEP_ALIVE_MS, active.size), ackWait() / 3);
+    clearTimeout(keepAliveTimer);
+    keepAliveTimer = setTimeout(keepAlive, interval);
+  }
+
+  async function refreshAckWait(): Promise<void> {
+    if (!isConnected(connection) || state.closing.aborted) return;
+    refreshedAt = performance.now();
+    const before = ackWait();
+    await pulls.refresh();
+    // The server shortens each delayed NAK by as much, so those commands may be running already.
+    if (ackWait() < before) acks.delayedNaks.stopTiming();
+  }
+
+  const ownAcks = `.${consumer.stream}.${consumer.name}.`;
   const stopWatching = watchConnection(connection, {
+    // During an outage the server may deliver a waiting command to another worker.
+    disconnect: acks.delayedNaks.stopTiming,
     reconnect() {
-      verdicts.resend();
+      acks.delayedNaks.stopTiming();
+      acks.resend();
       keepAlive();
     },
-    close: () => clearInterval(timer),
+    close() {
+      clearTimeout(keepAliveTimer);
+      acks.delayedNaks.stopTiming();
+    },
     forbidden(violation) {
       const { subject } = violation;
       if (subject.startsWith("$JS.ACK.") && subject.includes(ownAcks))
-        shift.report("acknowledge a command", violation);
+        state.report("acknowledge a command", violation);
     },
   });
-  supply.topUp();
 
-  shift.onClose(async () => {
-    const { cutOff } = shift;
-    await supply.runDry();
-    const idle = changes.until(() => !held.size);
-    if (await beforeDeadline(cutOff, idle)) await verdicts.confirm(cutOff);
-    if (cutOff.aborted) {
-      await beforeDeadline(AbortSignal.timeout(HAND_BACK_MS), idle);
-      for (const delivery of held.values()) verdicts.send(delivery, 0);
-      held.clear();
-      await verdicts.confirm(AbortSignal.timeout(HAND_BACK_MS));
+  async function finish(): Promise<void> {
+    const { closeDeadline } = state;
+    await pulls.drainPulls();
+    const idle = progress.until(() => active.size === 0);
+    if (await beforeDeadline(closeDeadline, idle)) {
+      acks.delayedNaks.handOver();
+      await acks.confirm(closeDeadline);
     }
-    clearInterval(timer);
+    if (closeDeadline.aborted) {
+      await beforeDeadline(AbortSignal.timeout(AFTER_DEADLINE_MS), idle);
+      for (const delivery of active.values()) acks.send(delivery, nak());
+      active.clear();
+      acks.delayedNaks.handOver();
+      await acks.confirm(AbortSignal.timeout(AFTER_DEADLINE_MS));
+    }
+    clearTimeout(keepAliveTimer);
     stopWatching();
-    supply.stopWatching();
-  });
+    pulls.stopWatching();
+  }
+
+  keepAlive();
+  pulls.pullMore();
+  state.onClose(finish);
 }

@@ -1,51 +1,66 @@
-// The server keeps the time: a command that is not yet due is handed back to it with the rest of its
-// wait. So a worker holds only those that it is looking at, however many there are.
-import { isConnected } from "../../transports/nats/status.js";
-import type { DelayedStream } from "../delayed-stream.js";
-import { hasDelays } from "../delays-note.js";
-import type { Source } from "../queue-stream.js";
-import { dueOf, restamped } from "../stored-command.js";
-import { type Handle, startIntake } from "./consume.js";
-import { isOver, persist, type Shift, waitUpTo } from "./state.js";
+// Moves delayed commands to the work stream when they are due. A command that is not yet due goes
+// back to the server with the rest of its delay, so a worker never keeps a waiting command's payload.
+import { isConnected } from "../../transports/nats/connection.js";
+import { type DelayedStream, movedId } from "../delayed-stream.js";
+import { isTooLarge, tooLargeFor } from "../jetstream-errors.js";
+import type { Consumer } from "../queue-stream.js";
+import { copyWithId, dueOf } from "../stored-command.js";
+import { hasDelays } from "../streams.js";
+import { ACK, nak } from "./acks.js";
+import { consume, type DeliveryHandler } from "./consume.js";
+import type { DeadLetterWriter } from "./dead-letter-writer.js";
+import { isStopping, pause, retryTransient, type WorkerState } from "./state.js";
 
-const IN_HAND = 128;
-/** How often a worker looks whether its queue has had a first delayed command. */
-const LOOK_MS = 500;
-const AFTER_FAILURE_MS = 5000;
-/** The server takes a wait in nanoseconds, which must be a safe integer here. */
-const LONGEST_WAIT_MS = 100 * 24 * 3_600_000;
+const CONCURRENT_MOVES = 128;
+/** How often a worker checks whether its queue has had a first delayed command. */
+const CHECK_EVERY_MS = 500;
+const RESTART_AFTER_MS = 5000;
+/** The server expects a delay in nanoseconds, and that number must be a safe integer here. */
+const LONGEST_NAK_MS = 100 * 24 * 3_600_000;
 
-/** Moves delayed commands to the work stream as they fall due, for the rest of the shift. */
-export async function moveDelayed(shift: Shift, delayed: DelayedStream): Promise<void> {
-  const { connection, manager, work } = shift.streams;
+/** Starts moving commands once the queue has a delayed stream. It never rejects. */
+export async function moveDelayedCommands(
+  state: WorkerState,
+  delayed: DelayedStream,
+  deadLetters: DeadLetterWriter,
+): Promise<void> {
+  const { connection, manager, work } = state.streams;
 
-  const move: Handle = async ({ name, message, key }) => {
-    const wait = dueOf(message) - Date.now();
-    if (wait > 0) return Math.min(wait, LONGEST_WAIT_MS);
-    // Stored before the acknowledgement, under an id that makes a repeat harmless.
-    await persist(shift, () => work.store(name, restamped(message, `due ${key}`)));
-    return "done";
+  const move: DeliveryHandler = async (delivery) => {
+    const { name, message, key } = delivery;
+    const remaining = dueOf(message) - Date.now();
+    if (remaining > 0) return nak(Math.min(remaining, LONGEST_NAK_MS));
+
+    // The copy is stored before the ACK, under an id that makes a repeated move harmless.
+    const id = movedId(key);
+    try {
+      await retryTransient(state, () => work.store(name, copyWithId(message, id)));
+    } catch (thrown) {
+      if (!isTooLarge(thrown)) throw thrown;
+      // The stream's limit was lowered during the delay, so the move can never succeed.
+      const { code, message: text } = tooLargeFor(work.name, name);
+      const failure = { attempts: 0, error: { code, message: text }, thrown };
+      await deadLetters.announce(await deadLetters.store(delivery, failure, id));
+    }
+    return ACK;
   };
 
-  const start = async (lane: Source): Promise<void> => {
-    while (!isOver(shift)) {
+  const startConsuming = async (consumer: Consumer): Promise<void> => {
+    while (!isStopping(state)) {
       try {
-        return await startIntake(shift, lane, IN_HAND, move);
+        return await consume(state, consumer, CONCURRENT_MOVES, move);
       } catch (error) {
-        if (!isOver(shift)) shift.report("move delayed commands", error);
-        await waitUpTo(AFTER_FAILURE_MS, shift.closing);
+        if (!isStopping(state)) state.report("move delayed commands", error);
+        await pause(RESTART_AFTER_MS, state.closing);
       }
     }
   };
 
-  // Whatever fails this fails the worker's pulls too, which report it.
-  const isInUse = (): Promise<boolean> =>
-    manager.streams.info(work.stream).then(
-      ({ config }) => hasDelays(config),
-      () => false,
-    );
+  // A failure here also fails the worker's pulls, which report it.
+  const hasDelayedStream = async (): Promise<boolean> =>
+    isConnected(connection) && manager.streams.info(work.name).then(hasDelays, () => false);
 
-  while (!isOver(shift) && !(isConnected(connection) && (await isInUse())))
-    await waitUpTo(LOOK_MS, shift.closing);
-  await Promise.all(delayed.lanes.map(start));
+  while (!isStopping(state) && !(await hasDelayedStream()))
+    await pause(CHECK_EVERY_MS, state.closing);
+  await Promise.all(delayed.consumers.map(startConsuming));
 }

@@ -1,74 +1,93 @@
-import { onAbort } from "../../support/abort.js";
-import { isOpen } from "../../transports/nats/closing.js";
+// What the parts of one worker share, and the ways in which they wait.
+import { onAbort, sleep } from "../../support/abort.js";
+import { isOpen } from "../../transports/nats/connection.js";
 import { type Closable, closable } from "../../transports/shared/closable.js";
 import type { Refuse } from "../../wire/reply.js";
-import { failureTo, isPassing } from "../jetstream-errors.js";
+import { isTransient, toBusError } from "../jetstream-errors.js";
 import type { Streams } from "../streams.js";
 
-const RETRY_MS = 250;
+const RETRY_AFTER_MS = 250;
 
-/** What the parts of one worker share. */
-export interface Shift {
+export interface WorkerState {
   readonly streams: Streams;
   /** Aborts when `close` is called. */
   readonly closing: AbortSignal;
-  /** Aborts when the timeout of `close` has passed. */
-  readonly cutOff: AbortSignal;
-  /** Tells the gateway's `onError` of a failure that is no command's. `action` follows "could not". */
+  /** Aborts when the timeout of `close` has passed, and at the latest when the worker has closed. */
+  readonly closeDeadline: AbortSignal;
+  /** Reports a failure of the worker itself to the gateway's `onError`. `action` follows "could not". */
   report(action: string, cause: unknown): void;
-  /** Runs `finish` when the worker closes, which waits for it; or now, if it has. */
+  /** Makes `close` run `finish` and wait for it. If `close` was already called, `finish` runs now. */
   onClose(finish: () => Promise<void>): void;
 }
 
-export function startShift(streams: Streams, refuse: Refuse): [Shift, Closable] {
+export function createWorkerState(streams: Streams, refuse: Refuse): [WorkerState, Closable] {
   const closing = new AbortController();
-  const cutOff = new AbortController();
+  const closeDeadline = new AbortController();
   const finishers: (() => Promise<void>)[] = [];
-  const shift: Shift = {
+  const state: WorkerState = {
     streams,
     closing: closing.signal,
-    cutOff: cutOff.signal,
-    // A gateway reports only an error that is about something other than the name it is given.
+    closeDeadline: closeDeadline.signal,
+    // A gateway reports an error only if it is about another name than the one passed to `refuse`.
     report: (action, cause) =>
-      refuse(failureTo(streams.work.stream, action, cause), streams.settings.name),
-    onClose: (finish) => void (closing.signal.aborted ? finish() : finishers.push(finish)),
+      refuse(toBusError(streams.work.name, action, cause), streams.settings.name),
+    onClose(finish) {
+      if (closing.signal.aborted) finish();
+      else finishers.push(finish);
+    },
   };
   const worker = closable(async (deadline) => {
     closing.abort();
-    onAbort(deadline, () => cutOff.abort());
+    onAbort(deadline, () => closeDeadline.abort());
     await Promise.all(finishers.map((finish) => finish()));
+    // This clears the timers that are still running, so that the process can end.
+    closeDeadline.abort();
   });
-  return [shift, worker];
+  return [state, worker];
 }
 
-export const isOver = ({ closing, streams }: Shift): boolean =>
-  closing.aborted || !isOpen(streams.connection);
+/** Whether the worker or its connection has begun to close. */
+export function isStopping({ closing, streams }: WorkerState): boolean {
+  return closing.aborted || !isOpen(streams.connection);
+}
 
-/** Resolves after `ms`, or sooner if `signal` aborts or `event` settles. */
-export async function waitUpTo(
-  ms: number,
-  signal: AbortSignal,
-  event?: Promise<unknown>,
-): Promise<void> {
-  let timer: ReturnType<typeof setTimeout> | undefined;
-  let stop: (() => void) | undefined;
-  await new Promise<unknown>((resolve) => {
-    timer = setTimeout(resolve, ms);
-    stop = onAbort(signal, () => resolve(undefined));
-    event?.then(resolve, resolve);
-  });
-  clearTimeout(timer);
-  stop?.();
+/** Like `sleep`, but an abort ends the wait without an error. */
+export function pause(ms: number, signal: AbortSignal): Promise<void> {
+  return sleep(ms, signal).catch(() => {});
 }
 
 /** Repeats a request through an outage or an election, for as long as the worker runs. */
-export async function persist<Value>(shift: Shift, request: () => Promise<Value>): Promise<Value> {
+export async function retryTransient<Value>(
+  state: WorkerState,
+  request: () => Promise<Value>,
+): Promise<Value> {
   for (;;) {
     try {
       return await request();
     } catch (error) {
-      if (isOver(shift) || !isPassing(error)) throw error;
+      if (isStopping(state) || !isTransient(error)) throw error;
     }
-    await waitUpTo(RETRY_MS, shift.closing);
+    await pause(RETRY_AFTER_MS, state.closing);
   }
+}
+
+/** A condition variable: it lets code wait for a state that other code changes. */
+export interface Condition {
+  /** Resolves once `holds` returns true. `holds` is called now, and after each `notify`. */
+  until(holds: () => boolean): Promise<void>;
+  notify(): void;
+}
+
+export function createCondition(): Condition {
+  let waiters: (() => void)[] = [];
+  return {
+    async until(holds) {
+      while (!holds()) await new Promise<void>((wake) => waiters.push(wake));
+    },
+    notify() {
+      if (!waiters.length) return;
+      for (const wake of waiters) wake();
+      waiters = [];
+    },
+  };
 }
