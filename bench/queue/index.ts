@@ -12,6 +12,10 @@
 // lateness, from the time asked for to the start of the handler. The worker's heap and buffers are
 // read after a collection. Last, a new worker starts on 100,000 that no worker has seen, and is probed
 // at once with short delays, and then with long ones, which it reaches only after reading the others.
+//
+// Steady load: for 30 s, one queue gets 1,000 delayed commands a second, and also 1,000 that fail once
+// and ask for a retry. The waits are from 0.2 to 5 s. It runs with one worker and with three, each in
+// its own process. Every command must run exactly once, and not early.
 import { startNats } from "../../test/transports/nats/nats-server.js";
 import { program, type Row, runRounds, type Trial } from "../harness.js";
 
@@ -21,6 +25,7 @@ const unitOf = (name: string): string =>
 export async function measure(): Promise<Row[]> {
   const timeRates = program("queue/time-rates.ts");
   const timeDelays = program("queue/time-delays.ts", ["--expose-gc"]);
+  const timeSteady = program("queue/time-steady.ts");
   const server = await startNats();
   try {
     const rates: Trial[] = ["bare client, JSON", "bare client, no limit", "busmap"].map(
@@ -30,7 +35,11 @@ export async function measure(): Promise<Row[]> {
       }),
     );
     const delays = { contestant: "busmap, with delays", measure: () => timeDelays(server.url) };
-    return [...runRounds(rates, 5, unitOf), ...runRounds([delays], 1, unitOf)];
+    const steady = {
+      contestant: "busmap, under steady load",
+      measure: () => ({ ...timeSteady(server.url, "1"), ...timeSteady(server.url, "3") }),
+    };
+    return [...runRounds(rates, 5, unitOf), ...runRounds([delays, steady], 1, unitOf)];
   } finally {
     await server.stop();
   }
