@@ -22,7 +22,7 @@ async function until(holds) {
   while (!holds()) await sleep(5);
 }
 
-/** Handles student.watch with a stream whose items come from `next`, and records what befalls it. */
+/** Handles student.watch with a stream whose items come from `next`, and records what happens to it. */
 function watch(next = never) {
   const state = { pulled: 0, closed: false };
   const stream = {
@@ -136,20 +136,21 @@ describe.each(HANDLERS)("%s", (_, createListener) => {
   });
 
   it("stops pulling for a reader that never reads, and goes on when it does", async () => {
-    const item = "x".repeat(100_000);
-    const state = watch(() => item);
-    const url = await serve();
-    const socket = callOnSocket(url, "student.watch");
-    let pulled = 0;
-    while (!pulled || pulled < state.pulled) {
-      pulled = state.pulled;
-      await sleep(50);
-      await postJson(`${url}/student.echo`);
-    }
-    // What the two ends' socket buffers can hold.
-    expect(pulled * item.length).toBeLessThan(64 * 2 ** 20);
-    socket.resume();
-    await until(() => state.pulled > pulled);
+    const state = watch(() => "x".repeat(100_000));
+    const listener = createListener(service.gateway);
+    let served;
+    // A corked socket is full for certain, whatever the size of the system's buffers.
+    const url = await listen((request, response) => {
+      served = response;
+      request.socket.cork();
+      listener(request, response);
+    });
+    const socket = callOnSocket(url, "student.watch").resume();
+    await until(() => served?.writableNeedDrain);
+    await postJson(`${await serve()}/student.echo`);
+    expect(state.pulled).toBeLessThan(5);
+    served.socket.uncork();
+    await until(() => state.pulled > 20);
     socket.destroy();
     await expectReleased(state);
   });
