@@ -1,8 +1,7 @@
 // The endpoint for a WebSocket, with its heartbeat and its limit on unsent data.
 import type { Frame } from "../../wire/frames.js";
-import { LARGE_MESSAGE, LENGTH_PER_BEAT } from "../../wire/frames-flow.js";
+import { LARGE_MESSAGE } from "../../wire/frames-flow.js";
 import { readFrame, writeFrame } from "../../wire/frames-text.js";
-import { startWatchdog, type Watchdog } from "../shared/watchdog.js";
 import {
   type Endpoint,
   type Loss,
@@ -10,6 +9,7 @@ import {
   type PortEvents,
   type SocketPort,
 } from "./endpoint.js";
+import { createHeartbeat } from "./heartbeat.js";
 
 const OPEN = 1;
 /** The close code for a message that is over the receiver's limit. */
@@ -21,8 +21,6 @@ const HIGH_WATER = 1024 * 1024;
 const MAX_OVERFLOW = 20_000;
 /** A standard WebSocket has no event for a buffer that has drained, so it is polled. */
 const POLL_MS = 10;
-/** The most extra heartbeats that a peer can get by announcing a large message. */
-const MAX_EXTRA_BEATS = 4096;
 
 interface Socket extends SocketPort {
   readonly bufferedAmount?: number;
@@ -48,54 +46,6 @@ function lossOnClose({ code, reason }: Partial<CloseEvent>, cause: unknown): Los
     : "its socket closed";
   const data = code === undefined ? undefined : { closeCode: code, closeReason: reason ?? "" };
   return { why, cause, data };
-}
-
-/** Pings the peer while a call is open or a large message is arriving, and notices its silence. */
-interface Heartbeat {
-  setHasCalls(hasCalls: boolean): void;
-  heard(frame: Frame): void;
-  stop(): void;
-}
-
-function createHeartbeat(socket: Socket, ping: () => void, onSilence: () => void): Heartbeat {
-  let hasCalls = false;
-  let isReceivingLarge = false;
-  let unsentBytes = 0;
-  let watchdog: Watchdog | undefined;
-
-  const beat = (): void => {
-    // A send buffer that shrinks shows that the peer is reading, even if it has sent nothing.
-    const before = unsentBytes;
-    unsentBytes = socket.bufferedAmount ?? 0;
-    if (unsentBytes < before && !isReceivingLarge) watchdog?.heard();
-    ping();
-  };
-  const update = (): void => {
-    if (hasCalls || isReceivingLarge) watchdog ??= startWatchdog(beat, onSilence);
-    else stop();
-  };
-  const stop = (): void => {
-    watchdog?.stop();
-    watchdog = undefined;
-    isReceivingLarge = false;
-    unsentBytes = 0;
-  };
-
-  return {
-    stop,
-    setHasCalls(value) {
-      hasCalls = value;
-      update();
-    },
-    // No frame can overtake a large message. So its receiver waits longer, and sends the pings
-    // that show its sender that the line is alive.
-    heard({ kind, detail }) {
-      const length = kind === "large" && typeof detail === "number" ? detail : 0;
-      isReceivingLarge = length > 0;
-      update();
-      watchdog?.heard(Math.min(Math.ceil(length / LENGTH_PER_BEAT), MAX_EXTRA_BEATS));
-    },
-  };
 }
 
 /** `ping` must send a ping and never throw. */
@@ -178,6 +128,8 @@ export function socketEndpoint(socket: Socket, ping: () => void): SocketEndpoint
     },
     post(frame) {
       if (socket.readyState !== OPEN) return;
+      // Calls with short deadlines would otherwise never last long enough to find a dead line.
+      if (canReconnect && frame.kind === "call") heartbeat.expectFrame();
       if (!isBehind()) overflow = 0;
       else if (frame.kind !== "call") overflow++;
       if (overflow <= MAX_OVERFLOW) send(frame);

@@ -145,8 +145,9 @@ export function webEndpoint(port: StartablePort): Endpoint {
       return stop;
     },
     post(frame) {
-      if (!isOpen) return undefined;
-      return port.postMessage(packFrame(isGreeting(frame) ? { ...frame, detail: ownLock } : frame));
+      if (!isGreeting(frame)) return port.postMessage(packFrame(frame));
+      // A greeting must name the lock. Both roles greet again when the lock is held.
+      return isOpen && port.postMessage(packFrame({ ...frame, detail: ownLock }));
     },
     isOpen: () => isOpen,
     ended: () => loss,

@@ -12,11 +12,16 @@ interface Runtime {
 const hooks = /* @__PURE__ */ (() =>
   (globalThis as Runtime).process?.getBuiltinModule?.("node:async_hooks"))();
 
-/** Runs a job with the stores that are current now. A store that the job enters stays inside it. */
+/**
+ * Runs a job with the stores that are current now. A store that the job enters stays inside it.
+ *
+ * The job starts in a microtask. A Node stream that has already failed when a handler returns it
+ * emits its error in `process.nextTick`, and Node runs that only after all pending microtasks. So
+ * the server gets the stream, and listens for the error, before the error can end the process.
+ */
 export function inOwnScope<Value>(job: () => Promise<Value>): Promise<Value> {
-  return hooks
-    ? new hooks.AsyncResource("busmap").runInAsyncScope(job)
-    : Promise.resolve().then(job);
+  const scope = hooks && new hooks.AsyncResource("busmap");
+  return Promise.resolve().then(scope ? () => scope.runInAsyncScope(job) : job);
 }
 
 /**

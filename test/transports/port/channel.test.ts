@@ -1,4 +1,7 @@
 import { getEventListeners, once } from "node:events";
+import { Readable } from "node:stream";
+import { createBus } from "busmap";
+import { createGateway, unchecked } from "busmap/gateway";
 import { portTransport, servePort } from "busmap/port";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { abortListeners, rejectionOf, thrownBy, tick } from "../../support.js";
@@ -76,6 +79,20 @@ describe.each([
     const transports = [portTransport(near), copy.portTransport(near)];
     const calls = [0, 1, 2, 3].map((n) => transports[n % 2]({ name: "t.echo", payload: n }));
     expect((await Promise.all(calls)).map(({ value }) => value)).toEqual([0, 1, 2, 3]);
+  });
+
+  it.each([
+    ["a handler", (stream) => stream],
+    ["an async handler", async (stream) => stream],
+  ])("a Node stream that has failed before %s returns it ends only its call", async (_, wrap) => {
+    const [near, far] = await connect();
+    const error = new Error("Disk full");
+    const onError = vi.fn();
+    const bus = createBus({ handlers: { t: { read: () => wrap(new Readable().destroy(error)) } } });
+    servePort(createGateway(bus, { expose: { "t.read": unchecked }, onError }), far);
+    const stream = await clientOn(near).send("t.read");
+    expect((await rejectionOf(stream.next())).code).toBe("HANDLER_FAILED");
+    expect(onError.mock.calls).toEqual([[error, { name: "t.read" }]]);
   });
 
   it("other messages are left alone", async () => {

@@ -143,6 +143,29 @@ describe("partysocket", () => {
     expect(accepted).toHaveLength(2);
   });
 
+  it("reconnects on a dead line, though each call is aborted before the silence is long", async () => {
+    const accepted = [];
+    const { url } = await listen((socket) => {
+      accepted.push(socket);
+      servePort(createService().gateway, socket);
+    });
+    const client = clientOn(reconnecting(url));
+    await client.send("t.echo");
+    useFakeIntervals();
+    accepted[0].pause();
+    for (let attempt = 0; attempt < 3; attempt++) {
+      const controller = new AbortController();
+      const call = client.trySend("t.echo", 1, { signal: controller.signal });
+      await tick();
+      vi.advanceTimersByTime(10_000);
+      controller.abort();
+      await call;
+    }
+    await until(() => expect(accepted).toHaveLength(2));
+    expect(await client.send("t.echo", 1)).toBe(1);
+    expect(vi.getTimerCount()).toBe(0);
+  });
+
   it("once it is closed for good, calls fail at once", async () => {
     const { url } = await listen((socket) => servePort(createService().gateway, socket));
     const socket = reconnecting(url);
