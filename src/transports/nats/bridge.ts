@@ -1,7 +1,7 @@
 import { untyped } from "../../core/internal.js";
 import { check } from "../../errors/raise.js";
 import { report } from "../../errors/report.js";
-import { readGuards, unchecked } from "../../gateway/exposure.js";
+import { readExposed, unchecked } from "../../gateway/exposure.js";
 import type { Unchecked } from "../../gateway/options.js";
 import { checkOptionalFunction } from "../../support/options.js";
 import { isSchema, parse, type Schema } from "../../support/standard-schema.js";
@@ -75,7 +75,7 @@ export async function bridgeEvents<Events>(
   if (group !== undefined) checkSubject(group);
   const types = readTypes("bridgeEvents", options.types);
   const base = `${checkSubject(prefix)}.event.`;
-  const schemas = readGuards(
+  const schemas = readExposed(
     Array.isArray(events) ? Object.fromEntries(events.map((name) => [name, unchecked])) : events,
   );
   const names = [...schemas.keys()].map(checkSubjectName);

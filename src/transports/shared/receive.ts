@@ -1,7 +1,6 @@
 // Passes a request that a server has received through its gateway.
-import type { Cancellation } from "../../core/internal.js";
+import { CancellableOptions, type Cancellation } from "../../core/internal.js";
 import { check } from "../../errors/raise.js";
-import { CancellableOptions } from "../../gateway/cancellable.js";
 import type { Gateway } from "../../gateway/types.js";
 import { untilAborted } from "../../support/abort.js";
 import { isThenable } from "../../support/promises.js";

@@ -1,2 +1,0 @@
-// TEMPORARY
-export { drain, flushed, isOpen, whileConnected } from "./connection.js";

@@ -1,2 +1,0 @@
-// TEMPORARY
-export { forbidden } from "./connection.js";

@@ -1,2 +1,0 @@
-// TEMPORARY
-export { isConnected, isViolation, type Violation, watchConnection } from "./connection.js";

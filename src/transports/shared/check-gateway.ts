@@ -1,2 +1,0 @@
-// TEMPORARY
-export { checkGateway } from "./receive.js";

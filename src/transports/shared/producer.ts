@@ -1,2 +1,0 @@
-// TEMPORARY
-export type { Producer, Sink } from "./stream-writer.js";
