@@ -11,6 +11,7 @@ import {
   tooDeep,
   tooLarge,
 } from "./refusals.js";
+import { isOwn } from "./walker.js";
 
 export interface Limits {
   readonly depth: number;
@@ -96,7 +97,8 @@ class TableReader {
   private readObject(row: object, depth: number): object {
     this.reach(depth);
     const object: Record<string, unknown> = { ...row };
-    for (const key of Object.keys(object)) {
+    for (const key in object) {
+      if (!isOwn(object, key)) continue;
       this.checkKey(key);
       object[key] = this.read(object[key], depth);
     }

@@ -16,12 +16,15 @@ export type Members = Record<string, unknown>;
 export abstract class Walker {
   /** The values that enclose the one being visited. */
   protected readonly ancestors: unknown[] = [];
+  private readonly maxDepth: number;
   private collisions: CollisionBudget | undefined;
 
   constructor(
     protected readonly types: TypeTable | undefined,
-    private readonly maxDepth = MAX_DEPTH,
-  ) {}
+    maxDepth = MAX_DEPTH,
+  ) {
+    this.maxDepth = maxDepth;
+  }
 
   protected abstract leaf(value: Leaf, tag: "BigInt" | "Date" | "Uint8Array"): unknown;
   /** `members` are already converted. In a map, keys and values alternate. */
@@ -90,7 +93,9 @@ export abstract class Walker {
       return this.visitInstance(object, classOf(object));
     this.enter(object);
     const members: Members = { ...object };
-    for (const key of Object.keys(members)) {
+    for (const key in members) {
+      // `for...in` is faster than `Object.keys`, but also lists what was added to `Object.prototype`.
+      if (!isOwn(members, key)) continue;
       if (key === "__proto__") throw new UnsendableValue("an object with a __proto__ key");
       members[key] = this.visitAt(key, members[key]);
     }
@@ -131,6 +136,10 @@ export abstract class Walker {
 /** Also true of an object from another realm, and of one with no prototype. */
 export const isPlainObject = (value: object): boolean =>
   isPlain(value) && classOf(value) === "Object";
+
+// biome-ignore lint/suspicious/noPrototypeBuiltins: V8 removes this call from a `for...in` loop.
+export const isOwn = (object: object, key: string): boolean =>
+  Object.prototype.hasOwnProperty.call(object, key);
 
 function encodeCustom(value: unknown, types: TypeTable): { tag: string; encoded: unknown } | void {
   for (const [tag, type] of types) {

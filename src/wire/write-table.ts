@@ -1,50 +1,41 @@
 import { Base64Placeholders, isBuffer } from "./bytes.js";
-import { FEW_KEYS, MAX_HASHED_LENGTH } from "./collisions.js";
 import { CONSTANTS, type Encoded, MAX_DEPTH, RICH } from "./format.js";
 import { type Leaf, type Members, Walker } from "./walker.js";
+
+/**
+ * The writer remembers only this many different primitives. In most data the repeated ones occur
+ * early, and the limit bounds the cost of a large `Map` and of keys that were chosen to collide.
+ */
+const MAX_REMEMBERED = 512;
 
 /** Writes extended JSON in one pass. `visit` adds a value's row, and returns a reference to it. */
 export class TableWriter extends Walker {
   private readonly rows: unknown[] = [];
   private readonly base64 = new Base64Placeholders();
-  /** A value that occurs again reuses its row. Numbers are kept apart, as a `Map` lets them collide. */
-  private readonly rowOf = new Map<unknown, number>();
-  private readonly rowOfNumber: Record<string, number> = Object.create(null);
-  private longStrings = 0;
-  /** The levels of nesting in each finished row. */
-  private readonly heights: number[] = [];
+  // A value that occurs again reuses its row. `height` is the levels of nesting in the row.
+  private readonly objects = new Map<unknown, { index: number; height: number }>();
+  private readonly primitives = new Map<unknown, number>();
   private deepest = 0;
   private hasCustom = false;
 
   override visit(value: unknown): number {
-    if (typeof value === "string") return this.visitString(value);
-    if (typeof value === "number" && Number.isFinite(value) && !Object.is(value, -0)) {
-      this.rowOfNumber[value] ??= this.addRow(value);
-      return this.rowOfNumber[value];
-    }
-    if (typeof value === "number" || value === undefined)
+    if (typeof value === "object" && value !== null) return this.visitShared(value);
+    const isFinite = Number.isFinite(value) && !Object.is(value, -0);
+    if (value === undefined || (typeof value === "number" && !isFinite))
       return -1 - CONSTANTS.findIndex((constant) => Object.is(constant, value));
-
-    const depth = this.ancestors.length;
-    const known = typeof value === "bigint" ? this.rowOfNumber[`${value}n`] : this.rowOf.get(value);
-    // A row that is unfinished or too deep here is visited again, which throws the right error.
-    if (known !== undefined && depth + (this.heights[known] as number) <= MAX_DEPTH) {
-      this.deepest = Math.max(this.deepest, depth + (this.heights[known] as number));
-      return known;
-    }
-    const index = this.addRow(null, Infinity);
-    if (typeof value === "bigint") this.rowOfNumber[`${value}n`] = index;
-    else this.rowOf.set(value, index);
-    const deepestOutside = this.deepest;
-    this.deepest = depth;
-    this.rows[index] = super.visit(value);
-    this.heights[index] = this.deepest - depth;
-    this.deepest = Math.max(this.deepest, deepestOutside);
+    let index = this.primitives.get(value);
+    if (index !== undefined) return index;
+    index = this.rows.push(null) - 1;
+    const row = super.visit(value);
+    this.rows[index] = row;
+    // A custom type is not remembered here, because it has a height.
+    const isLeaf = row === value || (row as unknown[])[0] === "BigInt";
+    if (isLeaf && this.primitives.size < MAX_REMEMBERED) this.primitives.set(value, index);
     return index;
   }
 
   override envelope(build: () => object): number {
-    const index = this.addRow(null);
+    const index = this.rows.push(null) - 1;
     this.rows[index] = build();
     return index;
   }
@@ -55,19 +46,20 @@ export class TableWriter extends Walker {
     return this.hasCustom ? { type: RICH, text, custom: true } : { type: RICH, text };
   }
 
-  private addRow(row: unknown, height = 0): number {
-    this.heights.push(height);
-    return this.rows.push(row) - 1;
-  }
-
-  private visitString(text: string): number {
-    let index = this.rowOf.get(text);
-    if (index !== undefined) return index;
-    index = this.addRow(text);
-    // Long strings of one length collide, so only the first few are remembered.
-    if (text.length <= MAX_HASHED_LENGTH || this.longStrings++ < FEW_KEYS)
-      this.rowOf.set(text, index);
-    return index;
+  private visitShared(object: object): number {
+    const depth = this.ancestors.length;
+    let row = this.objects.get(object);
+    const deepestOutside = this.deepest;
+    // A row that would be too deep here is visited again, which throws the right error.
+    if (!row || depth + row.height > MAX_DEPTH) {
+      const index = this.rows.push(null) - 1;
+      this.deepest = depth;
+      this.rows[index] = super.visit(object);
+      row = { index, height: this.deepest - depth };
+      this.objects.set(object, row);
+    }
+    this.deepest = Math.max(deepestOutside, depth + row.height);
+    return row.index;
   }
 
   protected override enter(container: unknown): void {
@@ -77,10 +69,10 @@ export class TableWriter extends Walker {
 
   protected leaf(value: Leaf, tag: string): unknown[] {
     if (tag !== "Uint8Array")
-      return [tag, tag === "Date" ? (value as Date).toISOString() : `${value}`];
+      return [tag, tag === "Date" ? toIsoString(value as Date) : `${value}`];
     const row = ["ArrayBuffer", this.base64.add(value as Uint8Array)];
     // A reader that has no `Buffer` ignores the third member.
-    return [tag, this.addRow(isBuffer(value) ? [...row, "Buffer"] : row)];
+    return [tag, this.envelope(() => (isBuffer(value) ? [...row, "Buffer"] : row))];
   }
 
   protected collection(tag: string, members: unknown[]): unknown[] {
@@ -97,4 +89,29 @@ export class TableWriter extends Walker {
     this.hasCustom = true;
     return [tag, this.envelope(() => [this.visit(encoded)])];
   }
+}
+
+const DAY = 86_400_000;
+let isoCodes: number[] | undefined;
+
+/** Returns what `date.toISOString()` does, which in V8 takes a fifth of the time to write a row. */
+function toIsoString(date: Date): string {
+  const year = date.getUTCFullYear();
+  if (year < 1970 || year > 9999) return date.toISOString();
+  isoCodes ??= Array.from("0000-00-00T00:00:00.000Z", (character) => character.charCodeAt(0));
+  const time = date.getTime() % DAY;
+  putDigits(isoCodes, 0, 4, year);
+  putDigits(isoCodes, 5, 7, date.getUTCMonth() + 1);
+  putDigits(isoCodes, 8, 10, date.getUTCDate());
+  putDigits(isoCodes, 11, 13, time / 3_600_000);
+  putDigits(isoCodes, 14, 16, (time / 60_000) % 60);
+  putDigits(isoCodes, 17, 19, (time / 1000) % 60);
+  putDigits(isoCodes, 20, 23, time);
+  return String.fromCharCode(...isoCodes);
+}
+
+/** Writes the last digits of a number's whole part, as character codes. */
+function putDigits(codes: number[], start: number, end: number, number: number): void {
+  for (let at = end - 1, rest = number | 0; at >= start; at--, rest = (rest / 10) | 0)
+    codes[at] = 0x30 + (rest % 10);
 }
