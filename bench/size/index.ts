@@ -9,6 +9,22 @@ bus.handle("a.b", (n) => n);
 bus.on("a.c", console.log);
 bus.emit("a.c", await bus.send("a.b", 1));`;
 
+export const CLIENT_APP = `import { createClient } from "busmap/gateway";
+import { httpTransport } from "busmap/http";
+const client = createClient(httpTransport({ url: "https://example.com/rpc" }));
+console.log(await client.send("a.b", 1));`;
+
+const PEER_CLIENTS = {
+  oRPC: `import { createORPCClient } from "@orpc/client";
+import { RPCLink } from "@orpc/client/fetch";
+const client = createORPCClient(new RPCLink({ url: "https://example.com/rpc" }));
+console.log(await client.a.b(1));`,
+  "superjson, with bare fetch": `import superjson from "superjson";
+const init = { method: "POST", body: superjson.stringify(1) };
+const response = await fetch("https://example.com/rpc/a.b", init);
+console.log(superjson.parse(await response.text()));`,
+};
+
 const PEER_APPS = {
   "mediatr-ts": `import { Mediator, RequestData } from "mediatr-ts";
 class Ping extends RequestData {}
@@ -38,15 +54,22 @@ export function bundledBytes(contents: string, resolveDir: string = benchPath(".
   return gzipSync(outputFiles[0]?.contents ?? "", { level: 9 }).length;
 }
 
-export function measure(): Row[] {
+function compare(name: string, peers: Record<string, string>, app: string): Row[] {
   const row = (contestant: string, bytes: number): Row => ({
-    case: "minimal app",
+    case: name,
     contestant,
     unit: "B",
     samples: [bytes],
   });
-  const peers = Object.entries(PEER_APPS).map(([name, app]) =>
-    row(name, bundledBytes(app, benchPath("."))),
-  );
-  return [...peers, row("busmap", bundledBytes(MINIMAL_APP))];
+  return [
+    ...Object.entries(peers).map(([peer, code]) => row(peer, bundledBytes(code, benchPath(".")))),
+    row("busmap", bundledBytes(app)),
+  ];
+}
+
+export function measure(): Row[] {
+  return [
+    ...compare("minimal app", PEER_APPS, MINIMAL_APP),
+    ...compare("minimal HTTP client", PEER_CLIENTS, CLIENT_APP),
+  ];
 }
