@@ -137,8 +137,8 @@ export abstract class Walker {
 export const isPlainObject = (value: object): boolean =>
   isPlain(value) && classOf(value) === "Object";
 
-// biome-ignore lint/suspicious/noPrototypeBuiltins: V8 removes this call from a `for...in` loop.
 export const isOwn = (object: object, key: string): boolean =>
+  // biome-ignore lint/suspicious/noPrototypeBuiltins: V8 removes this call from a `for...in` loop.
   Object.prototype.hasOwnProperty.call(object, key);
 
 function encodeCustom(value: unknown, types: TypeTable): { tag: string; encoded: unknown } | void {

@@ -20,8 +20,8 @@ export class TableWriter extends Walker {
 
   override visit(value: unknown): number {
     if (typeof value === "object" && value !== null) return this.visitShared(value);
-    const isFinite = Number.isFinite(value) && !Object.is(value, -0);
-    if (value === undefined || (typeof value === "number" && !isFinite))
+    const isJsonNumber = Number.isFinite(value) && !Object.is(value, -0);
+    if (value === undefined || (typeof value === "number" && !isJsonNumber))
       return -1 - CONSTANTS.findIndex((constant) => Object.is(constant, value));
     let index = this.primitives.get(value);
     if (index !== undefined) return index;
@@ -94,7 +94,7 @@ export class TableWriter extends Walker {
 const DAY = 86_400_000;
 let isoCodes: number[] | undefined;
 
-/** Returns what `date.toISOString()` does, which in V8 takes a fifth of the time to write a row. */
+/** Returns what `date.toISOString()` does, in a quarter of the time that V8 needs. */
 function toIsoString(date: Date): string {
   const year = date.getUTCFullYear();
   if (year < 1970 || year > 9999) return date.toISOString();

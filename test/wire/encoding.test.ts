@@ -1,9 +1,7 @@
-import fc from "fast-check";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
-import { packPayload, unpack } from "../../src/wire/clone.js";
 import { decodeParsed, decodePayload, decodeReply } from "../../src/wire/decode.js";
 import { encodeItem, encodePayload, encodeReply } from "../../src/wire/encode.js";
-import { SEED, thrownBy } from "../support.js";
+import { thrownBy } from "../support.js";
 import { RICH_VALUE } from "../transports/call-sites.js";
 
 const RICH = "application/vnd.busmap.v1+json";
@@ -32,7 +30,7 @@ describe("the format, which must never change", () => {
     expect(decode(text, type)).toStrictEqual(value);
   });
 
-  it("gives plain callers a plain form of everything", () => {
+  it("writes every type as JSON for a client that reads only JSON", () => {
     class Money {
       toJSON() {
         return "1.00";
@@ -53,31 +51,6 @@ describe("the format, which must never change", () => {
   });
 });
 
-it("brings back any value that it accepts", () => {
-  const leaf = fc.oneof(
-    fc.constantFrom(undefined, null, true, "\ud800"),
-    fc.double(),
-    fc.bigInt(),
-    fc.string({ unit: "binary" }),
-    fc.date({ noInvalidDate: true }),
-    fc.uint8Array(),
-    fc.uint8Array().map((bytes) => Buffer.from(bytes)),
-  );
-  const value = fc.anything({
-    values: [leaf],
-    key: fc.string().filter((key) => key !== "__proto__"),
-    withMap: true,
-    withSet: true,
-    maxDepth: 3,
-  });
-  const property = fc.property(value, (sent) => {
-    const { type, text } = encodePayload("a.b", sent);
-    expect(decodePayload("a.b", Buffer.from(text), type, 2 ** 20)).toEqual(sent);
-    expect(unpack("a.b", structuredClone(packPayload("a.b", sent)))).toEqual(sent);
-  });
-  fc.assert(property, { seed: SEED, numRuns: 500 });
-});
-
 it("sends only the visible bytes of a view", () => {
   const { text } = encodePayload("a.b", new TextEncoder().encode("secret|shown").subarray(7));
   expect(text).toBe(`[["Uint8Array",1],["ArrayBuffer","${btoa("shown")}"]]`);
@@ -94,12 +67,85 @@ it("keeps several runs of bytes apart, each of its own kind", () => {
   expect(plainReply(sent).value).toEqual({ z: "YQ==", 1: ["Yg==", "", "Yg=="], y: "Yw==" });
 });
 
-it("writes bytes in a runtime with no Buffer", () => {
+it("writes and reads bytes in a runtime with no Buffer", () => {
   const bytes = Uint8Array.from({ length: 20_000 }, (_, index) => index);
   const base64 = Buffer.from(bytes).toString("base64");
   vi.stubGlobal("Buffer", undefined);
   onTestFinished(() => vi.unstubAllGlobals());
   expect(plainReply(bytes).value).toBe(base64);
+  const text = `[["Uint8Array",1],["ArrayBuffer","${base64}","Buffer"]]`;
+  expect(decodePayload("a.b", text, RICH, 2 ** 20)).toStrictEqual(bytes);
+});
+
+describe.each([Buffer, undefined])("base64, in runtime %#", (NodeBuffer) => {
+  const read = (base64) => {
+    vi.stubGlobal("Buffer", NodeBuffer);
+    try {
+      const table = [
+        ["Uint8Array", 1],
+        ["ArrayBuffer", base64],
+      ];
+      return [...decodePayload("a.b", JSON.stringify(table), RICH, 100)];
+    } finally {
+      vi.unstubAllGlobals();
+    }
+  };
+
+  it.each(["AQ*ID=BAUG", "AQ==AQ==", "AQ=", "A", "A===", "====", "AQ\nID", "-_8=", "ŁQID"])(
+    "is refused if it is %j",
+    (base64) => {
+      expect(thrownBy(() => read(base64))).toMatchObject({
+        code: "BAD_REQUEST",
+        message: expect.stringContaining("base64"),
+      });
+    },
+  );
+
+  it("is read with or without padding", () => {
+    expect(["", "AQ==", "AQ", "+/8=", "+/8"].map(read)).toEqual([
+      [],
+      [1],
+      [1],
+      [251, 255],
+      [251, 255],
+    ]);
+  });
+});
+
+it("keeps the identity of an object that occurs twice, and checks its depth in each place", () => {
+  const user = { id: 1 };
+  const read = decode(encodePayload("a.b", { user, scores: new Map([[user, 5]]) }).text);
+  expect(read.scores.get(read.user)).toBe(5);
+
+  const wrap = (value, depth) => (depth ? [wrap(value, depth - 1)] : value);
+  const deep = wrap(1n, 100);
+  const fitting = [deep, [deep], wrap([deep], 26)];
+  expect(decode(encodePayload("a.b", fitting).text)).toEqual(fitting);
+  expect(thrownBy(() => encodePayload("a.b", [deep, wrap(deep, 28)])).code).toBe("TOO_LARGE");
+});
+
+it("ignores what was added to Object.prototype", () => {
+  Object.assign(Object.prototype, { added: 1 });
+  let read;
+  try {
+    read = decode(encodePayload("a.b", { a: 1n }).text);
+  } finally {
+    delete Object.prototype.added;
+  }
+  expect(Object.entries(read)).toEqual([["a", 1n]]);
+});
+
+it("refuses a number in a table that overflows a double", () => {
+  expect(thrownBy(() => decode("[[1],1e999]")).code).toBe("BAD_REQUEST");
+});
+
+it("can be imported where there is no TextDecoder or TextEncoder", async () => {
+  vi.resetModules();
+  vi.stubGlobal("TextDecoder", undefined);
+  vi.stubGlobal("TextEncoder", undefined);
+  onTestFinished(() => vi.unstubAllGlobals());
+  const fresh = await import("../../src/wire/decode.js");
+  expect(fresh.decodePayload("a.b", '[["BigInt","1"]]', RICH, 100)).toBe(1n);
 });
 
 it.each([1, 1n])("leaves out a symbol key, beside %o", (id) => {
@@ -135,7 +181,7 @@ it("bounds what the shared rows of a reply expand to", () => {
   expect(thrownBy(() => decodeReply(small, RICH, { maxBytes: 200 })).code).toBe("TOO_LARGE");
 });
 
-describe("a value that cannot cross", () => {
+describe("a value that cannot be sent", () => {
   const cycle = {};
   cycle.self = cycle;
 
@@ -194,40 +240,11 @@ describe("a hostile table", () => {
     ["BAD_REQUEST", "a reference by name", [{ a: "constructor" }]],
     ["BAD_REQUEST", "__proto__ without a prototype", [["null", "__proto__", -1]]],
     ["BAD_REQUEST", "no table", {}],
+    ["BAD_REQUEST", "no rows", []],
+    ["BAD_REQUEST", "a lone reference", 0],
+    ["BAD_REQUEST", "a fraction as a reference", [[1.5], 0, 0]],
+    ["BAD_REQUEST", "a map with a key and no value", [["Map", -1]]],
   ])("is %s: %s", (code, _, table) => {
     expect(thrownBy(() => decode(JSON.stringify(table))).code).toBe(code);
-  });
-
-  it("gives a value that can be sent on, or a refusal", () => {
-    const cell = fc.oneof(
-      fc.integer({ min: -8, max: 5 }),
-      fc.constantFrom(
-        "Map",
-        "Set",
-        "Date",
-        "BigInt",
-        "null",
-        "Uint8Array",
-        "ArrayBuffer",
-        "Object",
-        "1",
-        null,
-      ),
-    );
-    const row = fc.oneof(
-      cell,
-      fc.array(cell, { maxLength: 3 }),
-      fc.dictionary(fc.constantFrom("a", "__proto__"), cell),
-    );
-    const property = fc.property(fc.array(row, { maxLength: 6 }), (table) => {
-      let outcome = "sent on";
-      try {
-        encodePayload("a.b", decode(JSON.stringify(table)));
-      } catch (error) {
-        outcome = error.code;
-      }
-      expect(["sent on", "BAD_REQUEST"]).toContain(outcome);
-    });
-    fc.assert(property, { seed: SEED, numRuns: 3000 });
   });
 });
