@@ -1,2 +1,0 @@
-// TEMPORARY
-export { unsentResult } from "./unsendable.js";
