@@ -53,20 +53,20 @@ export function fromBase64(text: string): Uint8Array | undefined {
 
 /** Keeps base64 out of `JSON.stringify`, whose search for characters to escape is the slow part. */
 export class Base64Placeholders {
-  private readonly texts: string[] = [];
-  private placeholder = "";
+  readonly #texts: string[] = [];
+  #placeholder = "";
 
   add(bytes: Uint8Array): string {
-    this.texts.push(toBase64(bytes));
+    this.#texts.push(toBase64(bytes));
     // The placeholder is random, so that no string in the value can be mistaken for it.
-    this.placeholder ||= `<${Math.random()}${Math.random()}>`;
-    return this.placeholder;
+    this.#placeholder ||= `<${Math.random()}${Math.random()}>`;
+    return this.#placeholder;
   }
 
   fill(json: string): string {
-    if (!this.placeholder) return json;
-    const parts = json.split(this.placeholder);
-    return parts.reduce((filled, part, index) => filled + this.texts[index - 1] + part);
+    if (!this.#placeholder) return json;
+    const parts = json.split(this.#placeholder);
+    return parts.reduce((filled, part, index) => filled + this.#texts[index - 1] + part);
   }
 }
 

@@ -22,22 +22,22 @@ const OWN_PROTOTYPE = "Buffer";
 
 /** Copies a value, because a clone would refuse a proxy and keep an array's other properties. */
 class Packer extends Walker {
-  private tags: Map<unknown, string> | undefined;
+  #tags: Map<unknown, string> | undefined;
 
   finish(value: unknown): Packed {
-    return this.tags ? { value, tags: this.tags } : { value };
+    return this.#tags ? { value, tags: this.#tags } : { value };
   }
 
-  private tagged(part: unknown, tag: string): unknown {
-    this.tags ??= new Map();
-    this.tags.set(part, tag);
+  #tagged(part: unknown, tag: string): unknown {
+    this.#tags ??= new Map();
+    this.#tags.set(part, tag);
     return part;
   }
 
   protected leaf(value: Leaf, tag: string): unknown {
     if (tag !== "Uint8Array") return value;
     const bytes = visibleBytes(value as Uint8Array);
-    return isBuffer(value) ? this.tagged(bytes, OWN_PROTOTYPE) : bytes;
+    return isBuffer(value) ? this.#tagged(bytes, OWN_PROTOTYPE) : bytes;
   }
 
   protected collection(tag: string, members: unknown[]): unknown {
@@ -45,22 +45,22 @@ class Packer extends Walker {
   }
 
   protected withoutPrototype(members: Members): unknown {
-    return this.tagged(members, OWN_PROTOTYPE);
+    return this.#tagged(members, OWN_PROTOTYPE);
   }
 
   protected custom(tag: string, encoded: unknown): unknown {
-    return this.tagged([this.visit(encoded)], tag);
+    return this.#tagged([this.visit(encoded)], tag);
   }
 }
 
 /** Checks a received value. A `Packer` shares nothing, and shared references can double at each level. */
 class Checker extends Packer {
-  private readonly seen = new Set<unknown>();
+  readonly #seen = new Set<unknown>();
 
   protected override enter(container: unknown): void {
     super.enter(container);
-    if (this.seen.has(container)) throw new UnsendableValue("a shared reference");
-    this.seen.add(container);
+    if (this.#seen.has(container)) throw new UnsendableValue("a shared reference");
+    this.#seen.add(container);
   }
 
   protected override leaf(): void {}

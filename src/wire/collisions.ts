@@ -43,7 +43,7 @@ function predictableHash(key: unknown): number | undefined {
 
 /** Counts the key comparisons that all the sets and maps of one value need. */
 export class CollisionBudget {
-  private remaining = MAX_COMPARISONS;
+  #remaining = MAX_COMPARISONS;
 
   /** Returns a test for one collection: whether `key` may be added while it has `size` keys. */
   forCollection(): (key: unknown, size: number) => boolean {
@@ -61,8 +61,8 @@ export class CollisionBudget {
       }
       hashes.push(hash);
       const cost = typeof key === "string" ? key.length >> 8 : 1;
-      this.remaining += COMPARISONS_PER_KEY - addToBucket(hash) * cost;
-      return this.remaining >= 0;
+      this.#remaining += COMPARISONS_PER_KEY - addToBucket(hash) * cost;
+      return this.#remaining >= 0;
     };
   }
 }

@@ -1,7 +1,9 @@
 import type { BusError } from "../errors/bus-error.js";
-import { invalid } from "../support/standard-schema.js";
+import { errorAbout } from "../errors/raise.js";
 import { tooDeep } from "./refusals.js";
 import { type Refuse, type Reply, replyWith } from "./reply.js";
+
+const MAX_KEY_LENGTH = 200;
 
 /** Thrown at the first value that cannot be sent. Each enclosing value adds its key to the path. */
 export class UnsendableValue {
@@ -11,10 +13,22 @@ export class UnsendableValue {
     readonly details: { readonly tooDeep?: boolean; readonly cause?: unknown } = {},
   ) {}
 
+  /** The error has a schema's form. It is built here so that a client bundles no schema code. */
   toError(side: "payload" | "result", name: string): BusError {
-    const { what, path, details } = this;
-    const issue = { path: details.tooDeep ? [] : path, message: `${what} cannot be sent` };
-    return invalid(side, name, [issue], details.cause);
+    const { cause } = this.details;
+    const path = (this.details.tooDeep ? [] : this.path).map((key) =>
+      typeof key === "string" && key.length > MAX_KEY_LENGTH
+        ? `${key.slice(0, MAX_KEY_LENGTH)}…`
+        : key,
+    );
+    const message = `${this.what} cannot be sent`;
+    const place = path.length ? ` at ${JSON.stringify(path.join("."))}` : "";
+    return errorAbout(
+      side === "payload" ? "INVALID_PAYLOAD" : "INVALID_RESULT",
+      name,
+      `has an invalid ${side}${place}: ${JSON.stringify(message)}`,
+      { data: { issues: [{ path, message }] }, ...(cause !== undefined && { cause }) },
+    );
   }
 }
 

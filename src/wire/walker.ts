@@ -16,14 +16,14 @@ export type Members = Record<string, unknown>;
 export abstract class Walker {
   /** The values that enclose the one being visited. */
   protected readonly ancestors: unknown[] = [];
-  private readonly maxDepth: number;
-  private collisions: CollisionBudget | undefined;
+  readonly #maxDepth: number;
+  #collisions: CollisionBudget | undefined;
 
   constructor(
     protected readonly types: TypeTable | undefined,
     maxDepth = MAX_DEPTH,
   ) {
-    this.maxDepth = maxDepth;
+    this.#maxDepth = maxDepth;
   }
 
   protected abstract leaf(value: Leaf, tag: "BigInt" | "Date" | "Uint8Array"): unknown;
@@ -44,8 +44,8 @@ export abstract class Walker {
     if (value == null || type === "string" || type === "number" || type === "boolean") return value;
     const custom = this.types?.size ? encodeCustom(value, this.types) : undefined;
     if (custom) return this.nested(value, () => this.custom(custom.tag, custom.encoded));
-    if (Array.isArray(value)) return this.visitArray(value);
-    if (type === "object") return this.visitObject(value);
+    if (Array.isArray(value)) return this.#visitArray(value);
+    if (type === "object") return this.#visitObject(value);
     if (type !== "bigint") throw new UnsendableValue(`a ${type}`);
     if (`${value}`.length > MAX_BIGINT_DIGITS)
       throw new UnsendableValue(`a bigint of over ${MAX_BIGINT_DIGITS} digits`);
@@ -63,7 +63,7 @@ export abstract class Walker {
 
   protected enter(container: unknown): void {
     if (this.ancestors.includes(container)) throw new UnsendableValue("a circular reference");
-    if (this.ancestors.push(container) > this.maxDepth)
+    if (this.ancestors.push(container) > this.#maxDepth)
       throw new UnsendableValue("a value nested too deep", { tooDeep: true });
   }
 
@@ -74,7 +74,7 @@ export abstract class Walker {
     return converted;
   }
 
-  private visitArray(array: unknown[]): unknown[] {
+  #visitArray(array: unknown[]): unknown[] {
     this.enter(array);
     const members: unknown[] = [];
     for (let index = 0; index < array.length; index++) {
@@ -87,7 +87,7 @@ export abstract class Walker {
     return members;
   }
 
-  private visitObject(object: object): unknown {
+  #visitObject(object: object): unknown {
     const prototype = Object.getPrototypeOf(object);
     if (prototype !== Object.prototype && !isPlainObject(object))
       return this.visitInstance(object, classOf(object));
@@ -110,16 +110,16 @@ export abstract class Walker {
       return this.leaf(value as Leaf, className);
     return this.nested(value, () => {
       if (className === "Set" || className === "Map")
-        return this.visitCollection(value as Set<unknown>, className);
+        return this.#visitCollection(value as Set<unknown>, className);
       if (this.types && BINARY_CLASS.test(className))
         return this.custom(BINARY_PREFIX + className, bytesOf(value));
       throw new UnsendableValue(`an instance of ${value.constructor?.name || className}`);
     });
   }
 
-  private visitCollection(collection: Set<unknown>, tag: "Set" | "Map"): unknown {
-    this.collisions ??= new CollisionBudget();
-    const mayAdd = this.collisions.forCollection();
+  #visitCollection(collection: Set<unknown>, tag: "Set" | "Map"): unknown {
+    this.#collisions ??= new CollisionBudget();
+    const mayAdd = this.#collisions.forCollection();
     const members: unknown[] = [];
     let size = 0;
     for (const [key, member] of collection.entries()) {

@@ -36,14 +36,14 @@ function mayBeCustom(value: object, types: TypeTable): boolean {
 
 /** Writes for a client that reads only JSON. `JSON.stringify` converts dates, `undefined` and -0. */
 export class PlainWriter extends Walker {
-  private readonly base64 = new Base64Placeholders();
+  readonly #base64 = new Base64Placeholders();
 
   override visit(value: unknown): unknown {
     return typeof value === "number" && !Number.isFinite(value) ? `${value}` : super.visit(value);
   }
 
   finish(converted: unknown): Encoded {
-    return { type: PLAIN, text: this.base64.fill(JSON.stringify(converted) ?? "null") };
+    return { type: PLAIN, text: this.#base64.fill(JSON.stringify(converted) ?? "null") };
   }
 
   protected override visitInstance(value: { toJSON?: unknown }, className: string): unknown {
@@ -58,7 +58,7 @@ export class PlainWriter extends Walker {
   }
 
   protected leaf(value: Leaf, tag: string): unknown {
-    if (tag === "Uint8Array") return this.base64.add(value as Uint8Array);
+    if (tag === "Uint8Array") return this.#base64.add(value as Uint8Array);
     return tag === "BigInt" ? `${value}` : value;
   }
 

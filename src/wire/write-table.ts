@@ -10,67 +10,67 @@ const MAX_REMEMBERED = 512;
 
 /** Writes extended JSON in one pass. `visit` adds a value's row, and returns a reference to it. */
 export class TableWriter extends Walker {
-  private readonly rows: unknown[] = [];
-  private readonly base64 = new Base64Placeholders();
+  readonly #rows: unknown[] = [];
+  readonly #base64 = new Base64Placeholders();
   // A value that occurs again reuses its row. `height` is the levels of nesting in the row.
-  private readonly objects = new Map<unknown, { index: number; height: number }>();
-  private readonly primitives = new Map<unknown, number>();
-  private deepest = 0;
-  private hasCustom = false;
+  readonly #objects = new Map<unknown, { index: number; height: number }>();
+  readonly #primitives = new Map<unknown, number>();
+  #deepest = 0;
+  #hasCustom = false;
 
   override visit(value: unknown): number {
-    if (typeof value === "object" && value !== null) return this.visitShared(value);
+    if (typeof value === "object" && value !== null) return this.#visitShared(value);
     const isJsonNumber = Number.isFinite(value) && !Object.is(value, -0);
     if (value === undefined || (typeof value === "number" && !isJsonNumber))
       return -1 - CONSTANTS.findIndex((constant) => Object.is(constant, value));
-    let index = this.primitives.get(value);
+    let index = this.#primitives.get(value);
     if (index !== undefined) return index;
-    index = this.rows.push(null) - 1;
+    index = this.#rows.push(null) - 1;
     const row = super.visit(value);
-    this.rows[index] = row;
+    this.#rows[index] = row;
     // A custom type is not remembered here, because it has a height.
     const isLeaf = row === value || (row as unknown[])[0] === "BigInt";
-    if (isLeaf && this.primitives.size < MAX_REMEMBERED) this.primitives.set(value, index);
+    if (isLeaf && this.#primitives.size < MAX_REMEMBERED) this.#primitives.set(value, index);
     return index;
   }
 
   override envelope(build: () => object): number {
-    const index = this.rows.push(null) - 1;
-    this.rows[index] = build();
+    const index = this.#rows.push(null) - 1;
+    this.#rows[index] = build();
     return index;
   }
 
   /** `root` is the reference to the whole value. */
   finish(root: unknown): Encoded {
-    const text = this.base64.fill(JSON.stringify(this.rows.length ? this.rows : root));
-    return this.hasCustom ? { type: RICH, text, custom: true } : { type: RICH, text };
+    const text = this.#base64.fill(JSON.stringify(this.#rows.length ? this.#rows : root));
+    return this.#hasCustom ? { type: RICH, text, custom: true } : { type: RICH, text };
   }
 
-  private visitShared(object: object): number {
+  #visitShared(object: object): number {
     const depth = this.ancestors.length;
-    let row = this.objects.get(object);
-    const deepestOutside = this.deepest;
+    let row = this.#objects.get(object);
+    const deepestOutside = this.#deepest;
     // A row that would be too deep here is visited again, which throws the right error.
     if (!row || depth + row.height > MAX_DEPTH) {
-      const index = this.rows.push(null) - 1;
-      this.deepest = depth;
-      this.rows[index] = super.visit(object);
-      row = { index, height: this.deepest - depth };
-      this.objects.set(object, row);
+      const index = this.#rows.push(null) - 1;
+      this.#deepest = depth;
+      this.#rows[index] = super.visit(object);
+      row = { index, height: this.#deepest - depth };
+      this.#objects.set(object, row);
     }
-    this.deepest = Math.max(deepestOutside, depth + row.height);
+    this.#deepest = Math.max(deepestOutside, depth + row.height);
     return row.index;
   }
 
   protected override enter(container: unknown): void {
     super.enter(container);
-    this.deepest = Math.max(this.deepest, this.ancestors.length);
+    this.#deepest = Math.max(this.#deepest, this.ancestors.length);
   }
 
   protected leaf(value: Leaf, tag: string): unknown[] {
     if (tag !== "Uint8Array")
       return [tag, tag === "Date" ? toIsoString(value as Date) : `${value}`];
-    const row = ["ArrayBuffer", this.base64.add(value as Uint8Array)];
+    const row = ["ArrayBuffer", this.#base64.add(value as Uint8Array)];
     // A reader that has no `Buffer` ignores the third member.
     return [tag, this.envelope(() => (isBuffer(value) ? [...row, "Buffer"] : row))];
   }
@@ -86,7 +86,7 @@ export class TableWriter extends Walker {
   }
 
   protected custom(tag: string, encoded: unknown): unknown[] {
-    this.hasCustom = true;
+    this.#hasCustom = true;
     return [tag, this.envelope(() => [this.visit(encoded)])];
   }
 }
