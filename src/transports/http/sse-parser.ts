@@ -45,7 +45,8 @@ export function createEventParser(onEvent: (event: string, data: string) => void
       undecoded.append(chunk);
       if (!chunk.includes(LINE_FEED) && !chunk.includes(CARRIAGE_RETURN)) return;
       const text = unfinishedLine + decoder.decode(undecoded.take(), { stream: true });
-      const lines = text.split(LINE_BREAK);
+      // Splitting at a string is much faster, and busmap sends no carriage return.
+      const lines = text.split(text.includes("\r") ? LINE_BREAK : "\n");
       // A CRLF that is split between two chunks is one line break.
       if (endedInCarriageReturn && text[0] === "\n") lines.shift();
       endedInCarriageReturn = text.endsWith("\r");
