@@ -24,9 +24,9 @@ httpTransport({
   },
 });
 
-// @ts-expect-error what decode gets is untrusted, so it cannot be taken for text
+// @ts-expect-error the input of decode is untrusted, so it cannot be typed as a string
 export const trusting: CustomType = { ...money, decode: (text: string) => new Decimal(text) };
-// @ts-expect-error is must take any value
+// @ts-expect-error is must accept any value
 export const narrow: CustomType = { ...money, is: (value: Decimal) => value.isFinite() };
 // @ts-expect-error is must be synchronous
 export const late: CustomType = { ...money, is: async () => true };
@@ -38,5 +38,5 @@ export const bare: CustomTypes = { Decimal };
 const bus = createBus<Commands>();
 bus.use(logger(winston.createLogger()));
 bus.use(retry({ when: async (error) => error instanceof Error }));
-// @ts-expect-error when gives a yes or a no
+// @ts-expect-error when must return a boolean
 retry({ when: async () => "yes" });

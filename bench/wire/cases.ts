@@ -86,7 +86,7 @@ function bytesCases(bytes: Buffer): Record<string, Contestants> {
       "Node's base64": () => bytes.toString("base64"),
       "the same, joined into a reply by hand": () =>
         `{"ok":true,"value":"${bytes.toString("base64")}"}`,
-      "busmap, to a plain caller": () => write({ bytes }, false),
+      "busmap, to a plain JSON client": () => write({ bytes }, false),
       "busmap, to its own client": () => write({ bytes }, true),
     },
     "read 1 MB of bytes": {

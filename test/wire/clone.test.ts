@@ -40,6 +40,6 @@ it.each([
   expect(thrownBy(() => unpack("a.b", packed)).code).toBe(code);
 });
 
-it.each([undefined, null, 1, { value: { ok: 1 } }])("takes %j for no reply", (packed) => {
+it.each([undefined, null, 1, { value: { ok: 1 } }])("finds no reply in %j", (packed) => {
   expect(unpackReply("a.b", packed)).toBeUndefined();
 });

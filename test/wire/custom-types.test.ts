@@ -48,7 +48,7 @@ it("has a format that must never change", () => {
   });
 });
 
-it("shows a plain caller what encode gave, in place of toJSON", () => {
+it("sends a client that reads only JSON what encode returned, in place of toJSON", () => {
   const reply = { ok: true, value: INVOICE };
   expect(
     JSON.parse(encodeReply({ refuse: vi.fn() }, "a.b", reply, false, table(types)).text).value,
@@ -78,7 +78,7 @@ describe.each([
     (value, from, to = from) =>
       unpack("a.b", structuredClone(packPayload("a.b", value, table(from))), table(to)),
   ],
-])("%s", (_, cross) => {
+])("%s", (_, roundTrip) => {
   it.each([
     0,
     "",
@@ -90,19 +90,19 @@ describe.each([
     new Box(1n),
     Buffer.from("a"),
     new Set([new Date(0)]),
-  ])("encode may give the value %#", (content) => {
+  ])("encode may return the value %#", (content) => {
     const sent = Object.freeze([new Box(content), new Map([[new Box(content), 1]])]);
-    expect(cross(sent, { Box: box })).toStrictEqual(sent);
+    expect(roundTrip(sent, { Box: box })).toStrictEqual(sent);
   });
 
   it.each(['a"b\\', "URL", "Object", "constructor", "__proto__", "学生", ""])(
     "a type may be named %j",
     (tag) => {
-      expect(cross(new Box(1), { [tag]: box })).toStrictEqual(new Box(1));
+      expect(roundTrip(new Box(1), { [tag]: box })).toStrictEqual(new Box(1));
     },
   );
 
-  it("takes a subclass of a built-in type, and a symbol", () => {
+  it("accepts a subclass of a built-in type, and a symbol", () => {
     class Day extends Date {}
     const own = {
       Day: { is: (value) => value instanceof Day, encode: Number, decode: (ms) => new Day(ms) },
@@ -113,10 +113,10 @@ describe.each([
       },
     };
     const sent = [new Day(1), new Date(2), Symbol.for("a")];
-    expect(cross(sent, own)).toStrictEqual(sent);
+    expect(roundTrip(sent, own)).toStrictEqual(sent);
   });
 
-  it("encodes each value once, and takes no data for a type", () => {
+  it("encodes each value once, and mistakes no data for a type", () => {
     const encode = vi.fn(box.encode);
     const sent = [
       new Box(1),
@@ -126,13 +126,13 @@ describe.each([
       '["ArrayBuffer",""]',
       Buffer.from("a"),
     ];
-    expect(cross(sent, { Box: { ...box, encode } })).toStrictEqual(sent);
+    expect(roundTrip(sent, { Box: { ...box, encode } })).toStrictEqual(sent);
     expect(encode).toHaveBeenCalledOnce();
   });
 
   it("counts a type as one level", () => {
-    expect(cross(boxed(128), { Box: box })).toStrictEqual(boxed(128));
-    expect(thrownBy(() => cross(boxed(129), { Box: box })).code).toBe("TOO_LARGE");
+    expect(roundTrip(boxed(128), { Box: box })).toStrictEqual(boxed(128));
+    expect(thrownBy(() => roundTrip(boxed(129), { Box: box })).code).toBe("TOO_LARGE");
   });
 
   it.each([
@@ -141,7 +141,7 @@ describe.each([
     ["encode", (value) => value, "a circular reference"],
     ["encode", () => () => {}, "a function"],
   ])("names what went wrong in %s", (member, broken, problem) => {
-    const error = thrownBy(() => cross(new Box(1), { Box: { ...box, [member]: broken } }));
+    const error = thrownBy(() => roundTrip(new Box(1), { Box: { ...box, [member]: broken } }));
     expect(error).toMatchObject({
       code: "INVALID_PAYLOAD",
       message: expect.stringContaining(problem),
@@ -151,7 +151,7 @@ describe.each([
   it("names a type that the reader lacks, before it decodes any", () => {
     const decode = vi.fn();
     const error = thrownBy(() =>
-      cross([new Box(1), new Decimal(1)], { ...types, Box: box }, { Box: { ...box, decode } }),
+      roundTrip([new Box(1), new Decimal(1)], { ...types, Box: box }, { Box: { ...box, decode } }),
     );
     expect(error).toMatchObject({
       code: "BAD_REQUEST",
@@ -163,7 +163,7 @@ describe.each([
   it("keeps what decode threw as the cause, and out of the message", () => {
     expect(
       thrownBy(() =>
-        cross(new Box(1), { Box: box }, { Box: { ...box, decode: throwing("secret") } }),
+        roundTrip(new Box(1), { Box: box }, { Box: { ...box, decode: throwing("secret") } }),
       ),
     ).toMatchObject({
       code: "BAD_REQUEST",
@@ -185,7 +185,7 @@ it.each([
   ["BAD_REQUEST", [["Box", "text"]]],
   ["BAD_REQUEST", [["toString", 1], [-1]]],
   ["BAD_REQUEST", [["Buffer", 1], [2], 2 ** 31]],
-])("gives %s for the table %#, and decodes nothing", (code, rows) => {
+])("throws %s for the table %#, and decodes nothing", (code, rows) => {
   const decode = vi.fn();
   const read = () =>
     decodePayload("a.b", JSON.stringify(rows), RICH, 10_000, table({ Box: { ...box, decode } }));
