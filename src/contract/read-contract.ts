@@ -1,7 +1,9 @@
+// Checks a contract at run time, and lists its commands. `valid-contract.ts` applies the same rules
+// at compile time, with the same messages.
+import { isBuiltInCode } from "../errors/codes.js";
 import { check } from "../errors/raise.js";
 import { checkPattern, isName, patternsOf } from "../support/names.js";
-import type { Schema } from "../support/standard-schema.js";
-import { entryProblem, isTable, MALFORMED, ONE_LEVEL, PARTS, TWICE } from "./problems.js";
+import { isSchema, type Schema } from "../support/standard-schema.js";
 import { isStreamOf } from "./stream-of.js";
 import type { StreamOf } from "./types.js";
 
@@ -23,6 +25,49 @@ export interface Command {
   readonly errors: ReadonlyMap<string, Schema | null>;
 }
 
+const PARTS = ["description", "payload", "result", "errors"];
+
+const ONE_LEVEL = "has one level: a name is module.name, and a key with no dot is a module";
+const MALFORMED = "must be module.name: two non-empty levels with no other . or *";
+const TWICE = "is declared twice: flat, and inside its module";
+
+function isRecord(value: unknown): value is Record<string, unknown> {
+  const isObject = typeof value === "object" && value !== null && !Array.isArray(value);
+  return isObject && !isSchema(value) && !isStreamOf(value);
+}
+
+function codeProblem([code, data]: [string, unknown]): string | false {
+  if (isBuiltInCode(code)) return `declares the error ${code}, which is a built-in code`;
+  return (
+    data !== null && !isSchema(data) && `needs a Standard Schema, or null, for the error ${code}`
+  );
+}
+
+function partProblem([part, value]: [string, unknown]): string | false | undefined {
+  switch (part) {
+    case "description":
+      return value !== undefined && typeof value !== "string" && "needs text as its description";
+    case "payload":
+      return !isSchema(value) && "needs a Standard Schema as its payload";
+    case "result":
+      if (isSchema(value) || isStreamOf(value)) return false;
+      return "needs a Standard Schema, or streamOf one, as its result";
+    case "errors":
+      if (!isRecord(value)) return "must give its errors as { CODE: schema }";
+      return Object.entries(value).map(codeProblem).find(Boolean);
+    default:
+      return isRecord(value) && Object.keys(value).every((key) => PARTS.includes(key))
+        ? `holds ${part}, a third level: a name is module.name`
+        : `has the key ${part}, but a command has only description, payload, result and errors`;
+  }
+}
+
+/** The first thing that is wrong with a command, if any. */
+function entryProblem(entry: unknown): string | undefined {
+  if (!isRecord(entry)) return "must be { description, payload, result, errors }";
+  return Object.entries(entry).map(partProblem).find(Boolean) || undefined;
+}
+
 /** Where zod 4, zod 3, valibot, arktype and Effect state what kind of schema this is. */
 interface SchemaKind {
   readonly _zod?: { readonly def: SchemaKind };
@@ -32,15 +77,17 @@ interface SchemaKind {
   readonly expression?: unknown;
   readonly checks?: readonly unknown[];
   readonly pipe?: unknown;
+  readonly innerType?: object;
 }
 
 /** Whether a schema is only `void` or `undefined`, with no check or transform that must run. */
 function isVoid(schema: object): boolean {
-  const { _zod, _def, ast, type, expression, checks, pipe } = schema as SchemaKind;
+  const { _zod, _def, ast, type, expression, checks, pipe, innerType } = schema as SchemaKind;
   if (_zod) return isVoid(_zod.def);
   const kind = _def?.typeName ?? ast?._tag ?? expression ?? type;
-  const isPlain = !checks?.length && !Array.isArray(pipe);
-  return isPlain && typeof kind === "string" && /^(Zod)?(void|undefined)(Keyword)?$/i.test(kind);
+  if (checks?.length || Array.isArray(pipe)) return false;
+  if (kind === "optional" && innerType) return isVoid(innerType);
+  return typeof kind === "string" && /^(Zod)?(void|undefined)(Keyword)?$/i.test(kind);
 }
 
 function readCommand(name: string, entry: unknown): Command {
@@ -61,7 +108,7 @@ function readCommand(name: string, entry: unknown): Command {
 }
 
 function readModule(module: string, members: unknown): Command[] {
-  check(isTable(members), module, ONE_LEVEL);
+  check(isRecord(members), module, ONE_LEVEL);
   return Object.entries(members).map(([member, entry]) => {
     check(!PARTS.includes(member) || !entryProblem(entry), module, ONE_LEVEL);
     return readCommand(`${module}.${member}`, entry);
@@ -70,7 +117,7 @@ function readModule(module: string, members: unknown): Command[] {
 
 /** A contract's commands by name, in the order written. A wrong contract is `INVALID_ARGUMENT`. */
 export function readContract(owner: string, contract: unknown): Map<string, Command> {
-  check(isTable(contract), owner, "needs a contract: an object of modules or names");
+  check(isRecord(contract), owner, "needs a contract: an object of modules or names");
   const commands = new Map<string, Command>();
   for (const [key, value] of Object.entries(contract)) {
     for (const command of key.includes(".") ? [readCommand(key, value)] : readModule(key, value)) {

@@ -203,7 +203,7 @@ const OBJECT_WRAPPERS = {
     arktype: (c) => type({ c, id: ["string", "=", randomId], size: "number = 1" }),
   },
   tree: {
-    values: (a) => fc.record({ a, more: few(fc.record({ a, more: fc.constant([]) })) }),
+    values: (a) => fc.record({ a, more: few(fc.record({ a, more: of([]), extra: of(1) })) }),
     zod(a) {
       const tree = z.object({ a, more: z.array(z.lazy(() => tree)) });
       return tree;
@@ -212,7 +212,7 @@ const OBJECT_WRAPPERS = {
       const tree = v.object({ a, more: v.array(v.lazy(() => tree)) });
       return tree;
     },
-    arktype: (a) => scope({ tree: { a, more: "tree[]" } }).export().tree,
+    arktype: (a) => scope({ tree: { a, more: "tree[]", "+": "delete" } }).export().tree,
   },
 };
 

@@ -89,6 +89,14 @@ describe("a reply fits, and a wrong value does not", () => {
     ["valibot time", v.pipe(v.string(), v.isoDateTime()), "2020-01-01T10:00", 1],
     ["valibot nonOptional", v.nonOptional(v.optional(v.string())), "x", undefined],
     ["zod infinite literal", z.literal(Number.POSITIVE_INFINITY), Number.POSITIVE_INFINITY, null],
+    ["zod fallback", z.email().catch(""), "x", 1],
+    ["zod trim of a named schema", z.string().min(2).meta({ id: "Word" }).trim(), " a", 1],
+    [
+      "valibot fallback",
+      v.object({ a: v.fallback(v.pipe(v.string(), v.email()), "") }),
+      { a: "x" },
+      { a: 1 },
+    ],
     ["zod 3 optional", z3.string().optional(), undefined, 1],
     [
       "zod 3 optional, refined",
@@ -144,6 +152,20 @@ describe("an accepted payload fits, and a refused one does not", () => {
     ["arktype Date or text", type("Date | string.date.iso.parse"), iso, 1],
     ["zod fallback", z.object({ n: z.number().catch(0), b: z.string() }), { n: "x", b: "" }, {}],
     ["valibot fallback", v.object({ n: v.fallback(v.number(), 0), b: v.string() }), { b: "" }, {}],
+    [
+      "valibot fallback around a pipe",
+      v.object({ a: v.fallback(v.pipe(v.string(), v.email()), "") }),
+      { a: 1 },
+      1,
+    ],
+    [
+      "arktype recursion that deletes keys",
+      type({ more: "this[]", "+": "delete" }),
+      { more: [{ more: [], extra: 1 }] },
+      { more: [{}] },
+    ],
+    ["zod trim", z.string().trim().min(1).max(2), " ab ", ""],
+    ["valibot trim", v.pipe(v.string(), v.trim(), v.minLength(1), v.maxLength(2)), " ab ", ""],
     ["valibot optional item", v.tuple([v.number(), v.optional(v.string())]), [1], []],
   ])("%s", async (_, payload, right, wrong) => {
     const contract = defineContract({ "a.b": { payload } });
@@ -152,6 +174,10 @@ describe("an accepted payload fits, and a refused one does not", () => {
     expect([(await post("/a.b", right)).status, faults("a.b", right)]).toEqual([200, []]);
     expect((await post("/a.b", wrong)).status).toBe(400);
     expect(faults("a.b", wrong)).not.toEqual([]);
+  });
+
+  it("a union with one branch left is that branch", () => {
+    expect(describeOne({ payload: z.date().or(z.string()) }).payload.type).toBe("string");
   });
 
   it.each([
@@ -208,6 +234,7 @@ describe("a default", () => {
 it.each([
   z.void(),
   z.undefined(),
+  z.void().optional(),
   mini.void(),
   z3.void(),
   v.void(),
@@ -281,6 +308,13 @@ describe("a named schema is one component, under its own name", () => {
     const document = documentOf({ "a.b": { result: level } });
     expect(namesIn(document)).toHaveLength(15);
     expect(JSON.stringify(document).length).toBeLessThan(12_000);
+  });
+
+  it("however many paths of a payload's union lead to it", () => {
+    let level = Item;
+    for (let depth = 0; depth < 40; depth++)
+      level = z.object({ left: level, right: level }).meta({ id: `Level${depth}` });
+    expect(namesIn(documentOf({ "a.b": { payload: level.nullable() } }))).toHaveLength(41);
   });
 
   it("unless a Set holds a different schema of that name", () => {

@@ -39,10 +39,11 @@ export interface Describers {
 /** A JSON Schema whose references point at its own root. */
 interface Piece {
   readonly root: JsonSchema;
-  /** arktype makes up every key of `$defs` from a counter, so none of them is a name. */
-  readonly hasNames: boolean;
+  readonly library: string | undefined;
   /** For each reference whose target has moved to the joined `$defs`, its key there. */
   readonly keys: Map<string, string>;
+  /** Caches `acceptsNoJson` for each reference. */
+  readonly nonJsonRefs: Map<string, boolean>;
 }
 
 /** Where a schema was found. */
@@ -61,21 +62,29 @@ const ADVICE = {
   output: "Pipe it into a schema that has one, or state its JSON type in its metadata",
 };
 
+function pieceOf(root: JsonSchema, library?: string): Piece {
+  return { root, library, keys: new Map(), nonJsonRefs: new Map() };
+}
+
 /** A part describes itself if its metadata states a type. */
 function undescribedIn(schema: JsonSchema): Undescribed | undefined {
   const mark = schema[UNDESCRIBED] as Undescribed | undefined;
   return mark && !statesType(schema) ? mark : undefined;
 }
 
-function acceptsNoJson(root: JsonSchema, schema: JsonSchema, followed: string[] = []): boolean {
+function acceptsNoJson(piece: Piece, schema: JsonSchema = {}): boolean {
   const { $ref } = schema;
-  if (isLocal($ref))
-    return (
-      !followed.includes($ref) && acceptsNoJson(root, resolve(root, $ref), [...followed, $ref])
-    );
-  const holds = (inner: JsonSchema = {}) => acceptsNoJson(root, inner, followed);
-  if (schema.anyOf) return listOf(schema.anyOf).every(holds);
-  if (requiredOf(schema).some((name) => holds(propertyOf(schema, name)))) return true;
+  if (isLocal($ref)) {
+    if (!piece.nonJsonRefs.has($ref)) {
+      // The first value ends a cycle.
+      piece.nonJsonRefs.set($ref, false);
+      piece.nonJsonRefs.set($ref, acceptsNoJson(piece, resolve(piece.root, $ref)));
+    }
+    return piece.nonJsonRefs.get($ref) === true;
+  }
+  if (schema.anyOf) return listOf(schema.anyOf).every((branch) => acceptsNoJson(piece, branch));
+  if (requiredOf(schema).some((name) => acceptsNoJson(piece, propertyOf(schema, name))))
+    return true;
   return undescribedIn(schema)?.neverJson ?? false;
 }
 
@@ -83,19 +92,25 @@ function acceptsNoJson(root: JsonSchema, schema: JsonSchema, followed: string[] 
  * Removes the branches of a payload's union that JSON cannot match, such as a Date. If only `null`
  * or `undefined` would remain, the branches stay and are refused: the client could send no value.
  */
-function dropNonJsonBranches(root: JsonSchema, schema: JsonSchema): void {
+function dropNonJsonBranches(piece: Piece, schema: JsonSchema): void {
   for (const keyword of ["anyOf", "oneOf"]) {
-    const left = listOf(schema[keyword]).filter((branch) => !acceptsNoJson(root, branch));
+    const left = listOf(schema[keyword]).filter((branch) => !acceptsNoJson(piece, branch));
     if (left.some((branch) => branch.type !== "null" && !branch.not)) schema[keyword] = left;
   }
+}
+
+/** A union of one branch is written as that branch, where tools look for its `type`. */
+function withoutLoneBranch(schema: JsonSchema): JsonSchema {
+  const [branch, ...others] = listOf(schema.anyOf);
+  return branch && others.length === 0 ? { ...branch, ...without(schema, ["anyOf"]) } : schema;
 }
 
 /**
  * zod ends a cycle at the first schema that it meets twice, which depends on where it started. If
  * the cycle has a named schema, it is ended there instead, so that schema always looks the same.
  */
-function cycleEndsAtName({ root, hasNames }: Piece, start: string): boolean {
-  if (!hasNames) return false;
+function cycleEndsAtName({ root, library }: Piece, start: string): boolean {
+  if (library !== "zod") return false;
   const reached = new Set(refsIn(root, start));
   for (const ref of reached)
     if (!nameOf(ref)) for (const next of refsIn(root, ref)) reached.add(next);
@@ -104,6 +119,7 @@ function cycleEndsAtName({ root, hasNames }: Piece, start: string): boolean {
 
 class Linker {
   readonly definitions = new Map<string, JsonSchema>();
+  /** Where each definition came from. A key is entered before its definition is copied. */
   private readonly origins = new Map<string, { root: JsonSchema; ref: string }>();
   private readonly pieces = new Map<object, Piece>();
 
@@ -113,12 +129,12 @@ class Linker {
   ) {}
 
   /** Converts a schema once. If that fails, `override` is asked about the whole schema. */
-  convert(schema: Schema): Piece {
+  pieceFor(schema: Schema): Piece {
     let piece = this.pieces.get(schema);
     if (piece) return piece;
     try {
       const root = convert(schema, this.conversion, this.describers.toJsonSchema);
-      piece = { root, hasNames: libraryOf(schema) !== "arktype", keys: new Map() };
+      piece = pieceOf(root, libraryOf(schema));
     } catch (error) {
       piece = this.askOverride(schema);
       if (!piece) throw error;
@@ -131,6 +147,7 @@ class Linker {
   include(piece: Piece, { path, enclosing }: Omit<Place, "piece">): JsonSchema {
     const place = { piece, path, enclosing: [...enclosing, piece] };
     const isRecursive = enclosing.includes(piece) || piece.keys.has("#");
+    // A reference to the piece's own root is found only while the piece is copied.
     const copy = isRecursive ? undefined : this.copy(piece.root, place);
     return copy && !piece.keys.has("#") ? copy : this.define("#", place);
   }
@@ -139,12 +156,12 @@ class Linker {
     const answer: unknown = this.describers.override?.(part, { io: this.conversion.side });
     if (answer === undefined) return undefined;
     if (!isJsonSchema(answer)) throw new Error("override must return a JSON Schema or undefined");
-    return { root: toPlainJson(answer), hasNames: true, keys: new Map() };
+    return pieceOf(toPlainJson(answer));
   }
 
   private copy(schema: JsonSchema, place: Place): JsonSchema {
     const own = without(schema, RESOLVED_HERE);
-    if (this.conversion.side === "input") dropNonJsonBranches(place.piece.root, own);
+    if (this.conversion.side === "input") dropNonJsonBranches(place.piece, own);
     const copy = mapSubschemas(own, (inner, keyword, name = "") =>
       this.copy(
         inner,
@@ -152,7 +169,7 @@ class Linker {
       ),
     );
     const target = this.targetOf(schema, place);
-    if (!target) return copy;
+    if (!target) return withoutLoneBranch(copy);
     // The keywords beside a mark or a reference, such as a description, win over the target's.
     return { ...target, ...without(copy, ["$ref"]) };
   }
@@ -162,7 +179,7 @@ class Linker {
     const { parts } = this.conversion;
     const { $ref } = schema;
     if (UNVISITED in schema)
-      return this.include(this.convert(parts[schema[UNVISITED] as number] as Schema), place);
+      return this.include(this.pieceFor(parts[schema[UNVISITED] as number] as Schema), place);
     const mark = undescribedIn(schema);
     if (mark) return this.replace(parts[mark.part] as object, mark.what, place);
     if (!isLocal($ref)) return undefined;
@@ -194,13 +211,14 @@ class Linker {
   }
 
   /** Two pieces share a definition if it has the same name and content in both. */
-  private chooseKey({ root, hasNames }: Piece, ref: string): string {
-    const name = hasNames && nameOf(ref);
+  private chooseKey({ root, library }: Piece, ref: string): string {
+    // arktype makes up every key of `$defs` from a counter, so none of them is a name.
+    const name = library !== "arktype" && nameOf(ref);
     if (!name) return `__schema${this.origins.size}`;
     for (let count = 1; ; count++) {
       const key = count === 1 ? name : `${name}_${count}`;
-      const rival = this.origins.get(key);
-      if (!rival || fingerprint(rival.root, rival.ref) === fingerprint(root, ref)) return key;
+      const earlier = this.origins.get(key);
+      if (!earlier || fingerprint(earlier.root, earlier.ref) === fingerprint(root, ref)) return key;
     }
   }
 }
@@ -208,7 +226,7 @@ class Linker {
 /** Throws a plain error that names the first part with no description. */
 export function link(schema: Schema, conversion: Conversion, describers: Describers): JsonSchema {
   const linker = new Linker(conversion, describers);
-  const piece = linker.convert(schema);
+  const piece = linker.pieceFor(schema);
   const body = linker.include(piece, { path: [], enclosing: [] });
   const { $schema, $id } = piece.root;
   return {

@@ -117,11 +117,15 @@ function allowAnything(schema: JsonSchema): void {
 }
 
 /** Applies every correction, and removes the marks. */
-export function loosen(root: JsonSchema, { side, flaggedPatterns }: Conversion): void {
+export function loosen(
+  root: JsonSchema,
+  { side, flaggedPatterns, closesWrongly }: Conversion,
+): void {
   const schemas = allSchemasIn(root);
   for (const schema of schemas) {
     normaliseTuple(schema);
     dropInexactPatterns(schema, flaggedPatterns);
+    if (closesWrongly && schema.additionalProperties === false) delete schema.additionalProperties;
     if (side === "output") allowUndefinedOutput(root, schema);
     else allowMissingInput(root, schema);
   }

@@ -30,6 +30,8 @@ export interface Conversion {
   readonly parts: object[];
   /** The sources of regular expressions whose flags make them match more. */
   readonly flaggedPatterns: Set<string>;
+  /** Set if the converter may have closed an object that accepts undeclared keys. */
+  closesWrongly?: boolean;
 }
 
 function indexOfPart({ parts }: Conversion, part: object): number {
@@ -55,11 +57,23 @@ export function notePattern(conversion: Conversion, pattern: unknown): void {
     conversion.flaggedPatterns.add(pattern.source);
 }
 
-/** The keywords of a check that may no longer hold after a step such as `trim` changes the value. */
-export const VALUE_CHECKS = [
-  ...["minLength", "maxLength", "pattern", "format", "minItems", "maxItems"],
+const VALUE_CHECKS = [
+  ...["maxLength", "pattern", "format", "minItems", "maxItems"],
   ...["minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum", "multipleOf"],
 ];
+
+/** Removes the checks that describe a value before or after a step, such as `trim`, changed it. */
+export function dropValueChecks({ side }: Conversion, schema: JsonSchema): void {
+  for (const keyword of VALUE_CHECKS) delete schema[keyword];
+  // Text that is long enough after `trim` was also long enough when it was sent.
+  if (side === "output") delete schema.minLength;
+}
+
+/** A fallback replaces any invalid input, and is itself returned without being checked. */
+export function allowFallback(conversion: Conversion, schema: JsonSchema): void {
+  if (conversion.side === "input") schema[HAS_FALLBACK] = true;
+  else dropValueChecks(conversion, schema);
+}
 
 export const absent = (): JsonSchema => ({ not: {}, [MAY_BE_ABSENT]: true });
 

@@ -16,6 +16,7 @@ export function isLocal(ref: unknown): ref is string {
 
 /** Effect percent-encodes a pointer, as the standard asks. zod and valibot do not. */
 function decode(key: string): string {
+  if (!key.includes("%")) return key;
   try {
     return decodeURIComponent(key);
   } catch {
@@ -25,6 +26,7 @@ function decode(key: string): string {
 
 function keysOf(pointer: string): string[] {
   const [, ...keys] = pointer.split("/");
+  if (!pointer.includes("~")) return keys;
   return keys.map((key) => key.replaceAll("~1", "/").replaceAll("~0", "~"));
 }
 

@@ -1,16 +1,16 @@
 // The options for @valibot/to-json-schema.
-import { type JsonSchema, without } from "./keywords.js";
+import { type JsonSchema, propertyOf } from "./keywords.js";
 import {
   absent,
+  allowFallback,
   type Conversion,
+  dropValueChecks,
   formOfClass,
   formOfValue,
-  HAS_FALLBACK,
   MAY_BE_ABSENT,
   notePattern,
   undescribed,
   unvisited,
-  VALUE_CHECKS,
 } from "./plain-forms.js";
 
 /** The part of a valibot schema or action that is read here. */
@@ -22,6 +22,7 @@ interface ValibotNode {
   readonly options?: readonly unknown[];
   readonly requirement?: unknown;
   readonly class?: { readonly name: string };
+  readonly entries?: Record<string, ValibotNode>;
   readonly key: ValibotNode;
   readonly value: ValibotNode;
   readonly wrapped: ValibotNode;
@@ -88,7 +89,10 @@ function correctSchema(conversion: Conversion, node: ValibotNode, own: Converted
       : own.jsonSchema;
   if (/^(optional|nullish|undefinedable)$/.test(node.type))
     schema[MAY_BE_ABSENT] = isInput || node.default === undefined;
-  if (isInput && "fallback" in node) schema[HAS_FALLBACK] = true;
+  if ("fallback" in node) allowFallback(conversion, schema);
+  // No hook is called for a fallback around a pipe, so the enclosing object looks for one.
+  for (const [name, entry] of Object.entries(node.entries ?? {}))
+    if ("fallback" in entry) allowFallback(conversion, propertyOf(schema, name) ?? {});
   return schema;
 }
 
@@ -96,15 +100,16 @@ function correctAction(conversion: Conversion, node: ValibotNode, own: Converted
   const schema = own.jsonSchema;
   notePattern(conversion, node.requirement);
   if (node.kind !== "transformation" || KEEPS_VALUE.test(node.type)) {
-    if (CHANGED in schema) return without(schema, VALUE_CHECKS);
+    if (CHANGED in schema) dropValueChecks(conversion, schema);
     // These two accept a time without seconds, which JSON Schema's formats refuse.
-    return /^iso_(date_)?time$/.test(node.type) ? without(schema, ["format"]) : schema;
+    if (/^iso_(date_)?time$/.test(node.type)) delete schema.format;
+    return schema;
   }
   if (!KEEPS_TYPE.test(node.type))
     return formOf(conversion, node) ?? undescribed(conversion, node, "the output of a transform");
-  return conversion.side === "input"
-    ? { ...schema, [CHANGED]: true }
-    : without(schema, VALUE_CHECKS);
+  if (conversion.side === "input") schema[CHANGED] = true;
+  else dropValueChecks(conversion, schema);
+  return schema;
 }
 
 /** Each hook always returns a schema, so a check that JSON Schema cannot express is left out. */

@@ -2,17 +2,17 @@
 import { isPlainJson, type JsonSchema } from "./keywords.js";
 import {
   absent,
+  allowFallback,
   type Conversion,
+  dropValueChecks,
   formOfClass,
   formOfValue,
-  HAS_FALLBACK,
   isJsonLiteral,
   MAY_BE_ABSENT,
   notePattern,
   replyFormOf,
   UNDESCRIBED,
   undescribed,
-  VALUE_CHECKS,
 } from "./plain-forms.js";
 
 /** The part of zod's documented internals that is read here. A check has the same shape. */
@@ -93,9 +93,13 @@ function correct(conversion: Conversion, node: ZodNode, schema: JsonSchema): voi
   const isInput = conversion.side === "input";
   notePatterns(conversion, node);
   if (changesCheckedValue(conversion, node)) {
-    for (const keyword of VALUE_CHECKS) delete schema[keyword];
-    // zod lists several patterns in an `allOf`.
-    if (type === "string") delete schema.allOf;
+    dropValueChecks(conversion, schema);
+    if (type === "string") {
+      // Further checks are in an `allOf`, or in the named schema that this one was made from.
+      delete schema.allOf;
+      delete schema.$ref;
+      schema.type = "string";
+    }
   }
   const form = formOf(conversion, node);
   // The user's metadata, which is already in the schema, wins over the form.
@@ -114,7 +118,7 @@ function correct(conversion: Conversion, node: ZodNode, schema: JsonSchema): voi
       break;
     case "catch":
       delete schema.default;
-      if (isInput) schema[HAS_FALLBACK] = true;
+      allowFallback(conversion, schema);
       break;
     case "readonly":
       // In OpenAPI, `readOnly` means that a request must not contain the value.
