@@ -1,4 +1,4 @@
-import { entranceOf } from "../core/internal.js";
+import { externalDispatchOf } from "../core/internal.js";
 import { BusError } from "../errors/bus-error.js";
 import { check } from "../errors/raise.js";
 import type { Bus } from "../types/bus.js";
@@ -19,7 +19,7 @@ export function assertHandled<Commands, Events, Context>(
   contract: object,
 ): void {
   check(typeof bus?.has === "function", "assertHandled", "needs a bus, and then a contract");
-  const { isServed } = entranceOf(bus);
+  const { isServed } = externalDispatchOf(bus);
   const declared = [...readContract("assertHandled", contract).keys()];
   const names = declared.filter((name) => !isServed(name));
   if (names[0] === undefined) return;
