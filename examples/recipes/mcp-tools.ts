@@ -54,8 +54,7 @@ export function createMcpServer<Context>(
     tools.set(name, command);
   }
 
-  // This map also keeps each Request alive. In Node, a collected Request stops following its signal.
-  const callers = new Map<Request, Caller>();
+  const callers = new WeakMap<Request, Caller>();
   // The HTTP handler runs in process. It writes a Date, a bigint or a Map as the schemas describe.
   const handle = createHttpHandler(gateway, {
     types,
@@ -81,7 +80,7 @@ export function createMcpServer<Context>(
       signal: caller.signal,
     });
     callers.set(request, caller);
-    const response = await handle(request).finally(() => callers.delete(request));
+    const response = await handle(request);
     const text = await response.text();
     const structuredContent = response.ok ? JSON.parse(text) : undefined;
     return { isError: !response.ok, content: [{ type: "text", text }], structuredContent };
