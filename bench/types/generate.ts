@@ -6,7 +6,7 @@ import { fileURLToPath } from "node:url";
 
 export type Shape = "nested" | "flat";
 export type Style = "handle" | "module" | "handlers" | "scope";
-export type App = "plain" | "trpc" | `busmap ${Shape} ${Style}`;
+export type App = "plain" | "trpc" | `busmap ${Shape} ${Style}${"" | " invokers"}`;
 export type Files = Record<string, string>;
 
 const COMMANDS_PER_MODULE = 10;
@@ -57,7 +57,7 @@ export const caller = t.createCallerFactory(t.router({ ${modules.join(", ")} }))
   }),
 };
 
-function busmap(shape: Shape, style: Style): Dialect {
+function busmap(shape: Shape, style: Style, usesInvokers: boolean): Dialect {
   const entry = ({ id }: Command): string => `{ payload: Payload${id}; result: Result${id} }`;
   const handler = (c: Command): string => `async (payload) => ${body(c, "payload")}`;
   const map = (module: string, commands: Command[]): string =>
@@ -85,13 +85,15 @@ ${each(commands, (c) => `scoped.handle("${module}.${c.key}", ${handler(c)});`)}`
   return {
     module: (module, commands) =>
       `export interface Commands_${module} {\n${map(module, commands)}\n}\n${registration(module, commands)}`,
-    callerImport: () => `import { bus } from "../app.js";`,
-    call: ({ module, key }, payload) => `bus.send("${module}.${key}", ${payload})`,
+    callerImport: () => `import { ${usesInvokers ? "api" : "bus"} } from "../app.js";`,
+    call: ({ module, key }, payload) =>
+      usesInvokers ? `api.${module}.${key}(${payload})` : `bus.send("${module}.${key}", ${payload})`,
     root: (modules) => ({
-      "app.ts": `import { createBus } from "busmap";
+      "app.ts": `import { createBus, invokers } from "busmap";
 ${each(modules, (module) => `import { type Commands_${module}${style === "handlers" ? `, ${module}` : ""} } from "./modules/${module}.js";`)}
 export interface Commands extends ${modules.map((module) => `Commands_${module}`).join(", ")} {}
-export const bus = createBus<Commands>(${style === "handlers" ? `{ handlers: { ${modules.join(", ")} } }` : ""});`,
+export const bus = createBus<Commands>(${style === "handlers" ? `{ handlers: { ${modules.join(", ")} } }` : ""});
+${usesInvokers ? "export const api = invokers(bus);" : ""}`,
     }),
   };
 }
@@ -100,7 +102,7 @@ function dialectOf(app: App): Dialect {
   if (app === "plain") return plain;
   if (app === "trpc") return trpc;
   const [, shape, style] = app.split(" ") as [string, Shape, Style];
-  return busmap(shape, style);
+  return busmap(shape, style, app.endsWith("invokers"));
 }
 
 export function generate(app: App, size: number): Files {
