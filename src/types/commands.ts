@@ -1,5 +1,5 @@
 import type { Slot } from "./fit-all.js";
-import type { At, CommandName } from "./names.js";
+import type { AnyKey, CommandName } from "./names.js";
 import type { AfterError } from "./support.js";
 
 interface UnknownEntry {
@@ -12,7 +12,7 @@ type OrUnknown<Entry> = Entry extends object ? Entry : UnknownEntry;
 
 /** What a map holds under a name, whether it is written flat or nested. */
 type EntryOf<Commands, Name> = Name extends `${infer Module}.${infer Command}`
-  ? OrUnknown<At<Commands, Name> & At<At<Commands, Module>, Command>>
+  ? OrUnknown<(Commands & AnyKey)[Name] & ((Commands & AnyKey)[Module] & AnyKey)[Command]>
   : UnknownEntry;
 
 // An index signature supplies each default, at less cost than testing for the key.

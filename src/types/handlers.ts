@@ -3,8 +3,8 @@ import type { PayloadOf, ResultOf, ResultSlots } from "./commands.js";
 import type { Deferred, IfGeneric } from "./deferral.js";
 import type { FitAll, TakenByAll } from "./fit-all.js";
 import type {
+  AnyKey,
   CommandName,
-  Indexable,
   IsOne,
   Key,
   MembersMatching,
@@ -73,23 +73,23 @@ export type Implementation<Commands, Module extends Key, Events, Context, Scope 
 
 /** Because `Keys` extends `keyof Members`, an editor links each method to the map's entry. */
 type Methods<Commands, Module extends Key, Events, Context, Members, Keys extends keyof Members> = {
+  // Both function types are written in place, so that inference does not evaluate their parts.
   -readonly [Command in Keys]: IsOne<Module> extends true
-    ? MethodOf<Commands, `${Module}.${Command & string}`, Events, Context>
-    : HandlerOf<
-        Commands,
-        Extract<`${Module}.${Command & string}`, CommandName<Commands>>,
-        Events,
-        Context
-      >;
+    ? (
+        payload: PayloadOf<Commands, `${Module}.${Command & string}`>,
+        call: CommandCall<Commands, `${Module}.${Command & string}`, Events, Context>,
+      ) => Awaitable<ResultOf<Commands, `${Module}.${Command & string}`>>
+    : (
+        payload: PayloadOf<Commands, DeclaredName<Commands, Module, Command>>,
+        call: CallOf<Commands, DeclaredName<Commands, Module, Command>, Events, Context>,
+      ) => Awaitable<ResultFor<Commands, DeclaredName<Commands, Module, Command>>>;
 };
 
-/** `HandlerOf` for exactly one name, which is cheaper to work out. */
-type MethodOf<Commands, Name, Events, Context> = {
-  expanded: (
-    payload: PayloadOf<Commands, Name>,
-    call: CommandCall<Commands, Name, Events, Context>,
-  ) => Awaitable<ResultOf<Commands, Name>>;
-}["expanded"];
+/** In a union of modules, some may lack the command. */
+type DeclaredName<Commands, Module extends Key, Command> = Extract<
+  `${Module}.${Command & string}`,
+  CommandName<Commands>
+>;
 
 /** After a misspelt module any handlers will do, so that the name is the only error. */
 type AfterTypo<Commands, Module> =
@@ -143,7 +143,7 @@ export type Handlers<Commands, Events = None, Context = None> = HandlersByModule
   Commands,
   Events,
   Context,
-  Indexable<Commands>,
+  Commands & AnyKey,
   ModuleKey<Commands>
 >;
 
@@ -192,7 +192,10 @@ export type GuardOptions<
   ) => payload is Narrowed;
 };
 
-export type CommandKey<Commands, Module extends Key, Scope = "*"> = Spellings<
+/** `Spellings`, without the cost of examining each key that is not numeric. */
+type WithNumbers<Keys> = Keys | Spellings<Keys & `${number}`>;
+
+export type CommandKey<Commands, Module extends Key, Scope = "*"> = WithNumbers<
   MembersMatching<Commands, Module, Scope>
 > &
   Key;

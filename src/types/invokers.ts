@@ -1,5 +1,5 @@
 import type { PayloadOf, ValueOf } from "./commands.js";
-import type { Indexable, MembersOf, ModuleKey, NestedMembers } from "./names.js";
+import type { AnyKey, MembersOf, ModuleKey, NestedMembers } from "./names.js";
 import type { OutcomeOf } from "./outcome.js";
 import type { SendOptions } from "./send-args.js";
 import type { None } from "./support.js";
@@ -38,7 +38,7 @@ type InvokersByModule<
   Commands,
   Context,
   Using extends Method,
-  Modules extends Indexable<unknown> = Indexable<Commands>,
+  Modules extends AnyKey = Commands & AnyKey,
   Keys extends keyof Modules = Exclude<ModuleKey<Commands>, ReservedKey>,
 > = {
   readonly [Module in Keys]: ModuleInvokers<

@@ -10,10 +10,10 @@ export type Inherited = Function;
  * Reads a property without asking for `keyof Table`, which the checker rebuilds on every use.
  * A missing key gives `unknown`, and `"1"` finds the numeric key `1`.
  */
-export type At<Table, Name extends string> = (Table & { [key: string]: unknown })[Name];
+export type At<Table, Name extends string> = (Table & AnyKey)[Name];
 
-/** `Table`, with every string as a key. Its own properties keep their declarations. */
-export type Indexable<Table> = Table & { [key: string]: unknown };
+/** In an intersection, this makes every string a key. The other properties keep their declarations. */
+export type AnyKey = { [key: string]: unknown };
 
 export type FlatNames<TopKey> = TopKey extends `${string}.${string}` ? TopKey : never;
 
@@ -51,7 +51,7 @@ export type ModuleName<Commands> = Commands extends unknown
 export type ModuleKey<Table> = `${ModulePart<keyof Table> & Key}`;
 
 /** The object that a map nests under a module. It lacks the module's flat names. */
-export type NestedMembers<Table, Module extends Key> = Indexable<At<Table, `${Module}`>>;
+export type NestedMembers<Table, Module extends Key> = At<Table, `${Module}`> & AnyKey;
 
 type FlatModule<TopKey> = TopKey extends `${infer Module}.${string}` ? Module : never;
 
