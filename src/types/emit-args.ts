@@ -2,7 +2,7 @@ import type { AdmitsAny, IfForwarded, NameOnly } from "./arguments.js";
 import type { IfGeneric } from "./deferral.js";
 import type { EventOf, EventSlots, EventsMatching } from "./events.js";
 import type { AreOptional, FitAll } from "./fit-all.js";
-import type { Guide, TellingValues } from "./guide.js";
+import type { Guide, TellingValues } from "./contextual-payload.js";
 import type { EventName, IsIn, IsOne, OneOf } from "./names.js";
 
 type IsOptional<Events, Name> = AreOptional<EventSlots<Events, Name>>;

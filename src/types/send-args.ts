@@ -2,7 +2,7 @@ import type { AdmitsAny, IfForwarded, NameOnly } from "./arguments.js";
 import type { PayloadOf, PayloadSlots, ValueOf } from "./commands.js";
 import type { Deferred, IfGeneric, IfNamed, OnceKnown } from "./deferral.js";
 import type { AreOptional, FitAll } from "./fit-all.js";
-import type { Guide, TellingValues } from "./guide.js";
+import type { Guide, TellingValues } from "./contextual-payload.js";
 import type { CommandName, IsIn, OneOf } from "./names.js";
 import type { AfterError, None, Signal } from "./support.js";
 
