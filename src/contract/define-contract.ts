@@ -2,7 +2,7 @@ import { readContract } from "./read-contract.js";
 import type { Outline, ValidContract } from "./valid-contract.js";
 
 /**
- * Checks a map of commands that is written as a value, with Standard Schemas, and gives it back.
+ * Checks a map of commands that is written as a value, with Standard Schemas, and returns it.
  *
  * @example
  * ```ts

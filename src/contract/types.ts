@@ -1,62 +1,62 @@
 import type { Pattern } from "../types/names.js";
 
-/** What `streamOf` gives: a result that is a stream of `Item`. */
+/** A result that is a stream of `Item`. `streamOf` returns it. */
 export interface StreamOf<Item> {
   readonly "~item": Item;
 }
 
-/** Through a template, so that an error lists the patterns and not the contract's schemas. */
+/** The template makes a compile error list the patterns, and not the contract's schemas. */
 export type PatternOf<Contract> = `${Pattern<Contract>}`;
 
 type End = "server" | "client";
 
-interface Sides {
+interface SchemaSides {
   readonly input: unknown;
   readonly output: unknown;
 }
 
-/** zod's `~standard` works out both sides at once, where its `_zod` gives each when it is asked. */
+/** zod's `~standard` evaluates input and output together. Its `_zod` evaluates each only when read. */
 interface ZodTyped {
   readonly _zod: object;
 }
 
 /** All that the types read of a schema. Comparing the signature of `validate` would cost more. */
 interface StandardTyped {
-  readonly "~standard": { readonly validate: unknown; readonly types?: Sides | undefined };
+  readonly "~standard": { readonly validate: unknown; readonly types?: SchemaSides | undefined };
 }
 
 export type Typed = ZodTyped | StandardTyped;
 
-type Side<Both, Which extends keyof Sides> = Both[Which & keyof Both];
+type SchemaSide<Both, Which extends keyof SchemaSides> = Both[Which & keyof Both];
 
-type SidesOf<Of> = Of extends ZodTyped
-  ? Of["_zod"]
-  : Of extends StandardTyped
-    ? Of["~standard"]["types"] & Sides
+type SidesOf<Written> = Written extends ZodTyped
+  ? Written["_zod"]
+  : Written extends StandardTyped
+    ? Written["~standard"]["types"] & SchemaSides
     : never;
 
 /**
- * A handler gives a schema's input, and `checkResults` passes on its output, yet a map has one type
- * for both. The output serves wherever the schema would take it again.
+ * A handler returns a schema's input, and `checkResults` passes on its output, but a map has one type
+ * for both. The output type is enough when the schema also accepts it as input.
  */
-type Handled<Both> =
-  Side<Both, "output"> extends Side<Both, "input">
-    ? Side<Both, "output">
-    : Side<Both, "input" | "output">;
+type HandlerResult<Both> =
+  SchemaSide<Both, "output"> extends SchemaSide<Both, "input">
+    ? SchemaSide<Both, "output">
+    : SchemaSide<Both, "input" | "output">;
 
-type Given<Of, At extends End> = Of extends Typed
+type ResultType<Written, At extends End> = Written extends Typed
   ? At extends "server"
-    ? Handled<SidesOf<Of>>
-    : Side<SidesOf<Of>, "output">
-  : Of extends StreamOf<unknown>
-    ? AsyncIterable<Given<Of["~item"], At>>
+    ? HandlerResult<SidesOf<Written>>
+    : SchemaSide<SidesOf<Written>, "output">
+  : Written extends StreamOf<unknown>
+    ? AsyncIterable<ResultType<Written["~item"], At>>
     : void;
 
-type PartOf<Part, Of, At extends End> = Part extends "result"
-  ? Given<Of, At>
-  : Of extends Typed
-    ? Side<SidesOf<Of>, At extends "server" ? "output" : "input">
-    : { -readonly [Code in keyof Of]: Given<Of[Code], At> };
+type PartOf<Part, Written, At extends End> = Part extends "result"
+  ? ResultType<Written, At>
+  : Written extends Typed
+    ? SchemaSide<SidesOf<Written>, At extends "server" ? "output" : "input">
+    : { -readonly [Code in keyof Written]: ResultType<Written[Code], At> };
 
 // Each mapped type stands inside a conditional, which drops the alias. A hover would otherwise show
 // its arguments, and so the schema library's own types.
@@ -64,7 +64,7 @@ type CommandOf<Entry, At extends End> = Entry extends object
   ? { [Part in Exclude<keyof Entry, "description">]: PartOf<Part, Entry[Part], At> }
   : never;
 
-type ModuleOf<Members, At extends End> = Members extends object
+type MembersFor<Members, At extends End> = Members extends object
   ? { -readonly [Member in keyof Members]-?: CommandOf<Members[Member], At> }
   : never;
 
@@ -72,12 +72,12 @@ type MapOf<Contract, At extends End> = Contract extends unknown
   ? {
       -readonly [TopKey in keyof Contract]-?: TopKey extends `${string}.${string}`
         ? CommandOf<Contract[TopKey], At>
-        : ModuleOf<Contract[TopKey], At>;
+        : MembersFor<Contract[TopKey], At>;
     }
   : never;
 
-/** A contract's map for the bus that handles it: payloads are what the schemas give. */
+/** A contract's map for the bus that handles it: each payload is its schema's output. */
 export type CommandsOf<Contract> = MapOf<Contract, "server">;
 
-/** A contract's map for a caller beyond a gateway: payloads are what the schemas take. */
+/** A contract's map for a client of a gateway: each payload is its schema's input. */
 export type ClientCommandsOf<Contract> = MapOf<Contract, "client">;

@@ -1,4 +1,4 @@
-// The compiler's side of `problems.ts`: the same rules, in the same words.
+// The compile-time checks of a contract. `readContract` applies the same rules at run time.
 import type { ErrorCode } from "../errors/codes.js";
 import type { Inherited, Key } from "../types/names.js";
 import type { CompileError } from "../types/support.js";
@@ -19,12 +19,12 @@ type CodeProblem<Name extends string, Declared, Code = keyof Declared> = Code ex
         : `${Name} needs a Standard Schema, or null, for the error ${Code}`
     : never;
 
-type StrayProblem<Name extends string, Stray extends Key, Value> = [
+type UnknownKeyProblem<Name extends string, Unknown extends Key, Value> = [
   Extract<Value, NotATable>,
   keyof Value,
 ] extends [never, Part]
-  ? `${Name} holds ${Stray}, a third level: a name is module.name`
-  : `${Name} has the key ${Stray}, but a command has only description, payload, result and errors`;
+  ? `${Name} holds ${Unknown}, a third level: a name is module.name`
+  : `${Name} has the key ${Unknown}, but a command has only description, payload, result and errors`;
 
 interface PartProblems<Name extends string, Value> {
   description: [Value] extends [string | undefined]
@@ -47,12 +47,12 @@ type EntryProblem<
   ? `${Name} must be { description, payload, result, errors }`
   : Written extends Part
     ? PartProblems<Name, Entry[Written]>[Written]
-    : StrayProblem<Name, Written & Key, Entry[Written]>;
+    : UnknownKeyProblem<Name, Written & Key, Entry[Written]>;
 
 type OneLevel<Module extends Key> =
   `${Module} has one level: a name is module.name, and a key with no dot is a module`;
 
-/** `ping: { result: schema }` reads as a module with a broken command; say what was meant. */
+/** `ping: { result: schema }` looks like a module with a broken command, so report the real mistake. */
 type MemberProblem<Module extends Key, Member, Entry> =
   EntryProblem<`${Module}.${Member & Key}`, Entry> extends infer Problem
     ? Problem extends unknown
@@ -62,73 +62,76 @@ type MemberProblem<Module extends Key, Member, Entry> =
       : never
     : never;
 
-interface RightParts {
+interface ValidParts {
   description: string | undefined;
   payload: Typed;
   result: Typed | StreamOf<unknown>;
   errors: { [code: string]: Typed | null; [code: number]: never } & { [Code in ErrorCode]?: never };
 }
 
-/** What a right command with these keys fits. Cached for each set of keys, of which an app has few. */
-type RightWith<Keys> = [Keys] extends [never]
+/** The type of a valid command with these keys. The compiler caches it for each set of keys. */
+type ValidEntryWith<Keys> = [Keys] extends [never]
   ? never
   : [Keys] extends [Part]
-    ? Pick<RightParts, Keys>
+    ? Pick<ValidParts, Keys>
     : never;
 
-/** A right command takes one comparison. Only another is examined key by key. */
-type Doubtful<Entry> = Entry extends RightWith<keyof Entry> ? never : EntryProblem<string, Entry>;
+/** A valid command costs one comparison. Only an invalid one is examined key by key. */
+type InvalidEntry<Entry> =
+  Entry extends ValidEntryWith<keyof Entry> ? never : EntryProblem<string, Entry>;
 
-type ModuleDoubts<Members> = Members extends NotATable ? true : Doubtful<Members[keyof Members]>;
+type InvalidMembers<Members> = Members extends NotATable
+  ? true
+  : InvalidEntry<Members[keyof Members]>;
 
-type Doubts<
+type InvalidEntries<
   Contract,
   TopKey extends keyof Contract = keyof Contract,
 > = TopKey extends `${string}.${string}`
-  ? Doubtful<Contract[TopKey]>
-  : ModuleDoubts<Contract[TopKey]>;
+  ? InvalidEntry<Contract[TopKey]>
+  : InvalidMembers<Contract[TopKey]>;
 
-type Refusing<Problem> = [Problem] extends [never] ? unknown : CompileError<Problem>;
+type ErrorIfAny<Problem> = [Problem] extends [never] ? unknown : CompileError<Problem>;
 
-type LocatedInEntry<Name extends string, Entry> = Entry extends NotATable
-  ? Refusing<EntryProblem<Name, Entry>>
-  : { [Written in keyof Entry]: Refusing<EntryProblem<Name, Entry, Written>> };
+type EntryErrors<Name extends string, Entry> = Entry extends NotATable
+  ? ErrorIfAny<EntryProblem<Name, Entry>>
+  : { [Written in keyof Entry]: ErrorIfAny<EntryProblem<Name, Entry, Written>> };
 
-type LocatedInModule<Module extends Key, Members> = Members extends NotATable
+type ModuleErrors<Module extends Key, Members> = Members extends NotATable
   ? CompileError<OneLevel<Module>>
   : {
       [Member in keyof Members]: Member extends Part
-        ? Refusing<MemberProblem<Module, Member, Members[Member]>>
-        : LocatedInEntry<`${Module}.${Member & Key}`, Members[Member]>;
+        ? ErrorIfAny<MemberProblem<Module, Member, Members[Member]>>
+        : EntryErrors<`${Module}.${Member & Key}`, Members[Member]>;
     };
 
-/** Puts each error where its mistake is written. Only a wrong contract pays for this. */
-type Located<Contract> = {
+/** Puts each error where its mistake is written. This is evaluated only for an invalid contract. */
+type ContractErrors<Contract> = {
   [TopKey in keyof Contract]: TopKey extends `${string}.${string}`
-    ? LocatedInEntry<TopKey, Contract[TopKey]>
-    : LocatedInModule<TopKey & Key, Contract[TopKey]>;
+    ? EntryErrors<TopKey, Contract[TopKey]>
+    : ModuleErrors<TopKey & Key, Contract[TopKey]>;
 };
 
 interface Parts {
   /** What the command does, for documents and tools. */
   description?: unknown;
-  /** The schema of what it takes. */
+  /** The schema of the payload. */
   payload?: unknown;
-  /** The schema of what it gives, or `streamOf` one. */
+  /** The schema of the result, or `streamOf` the schema of an item. */
   result?: unknown;
   /** For each declared code, the schema of its data, or `null`. */
   errors?: unknown;
 }
 
-/** Any object. The other members are there for an editor, which completes a command's keys by them. */
+/** Any object. The other members let an editor complete a command's keys. */
 export type Outline =
   | object
   | { [name: `${string}.${string}`]: Parts }
   | { [module: string]: { [member: string]: Parts } };
 
-/** `Contract` if it is right, and otherwise what says why not. Its names follow any map's rules. */
-export type ValidContract<Contract> = [Doubts<Contract>] extends [never]
+/** `Contract` if it is valid, or else a type that reports the mistakes. Its names follow a map's rules. */
+export type ValidContract<Contract> = [InvalidEntries<Contract>] extends [never]
   ? unknown extends EventMap<Contract>
     ? Contract
     : NoInfer<EventMap<Contract>>
-  : NoInfer<Located<Contract>>;
+  : NoInfer<ContractErrors<Contract>>;

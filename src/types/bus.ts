@@ -15,9 +15,9 @@ import type {
 import type { Registrar } from "./registrar.js";
 import type {
   InvokerOf,
-  NameBefore,
+  NameArgument,
   PayloadArgument,
-  RestAfter,
+  RestArguments,
   SendOptions,
 } from "./send-args.js";
 import type { Sender } from "./sender.js";
@@ -32,7 +32,7 @@ export interface CommandInfo {
   readonly description?: string;
 }
 
-/** The event whose listener threw, with the context of the call that raised it or else the bus's. */
+/** The event whose listener threw. `context` is the emitting call's, or else the bus's. */
 interface FailedEvent<Context> {
   readonly name: string;
   readonly payload: unknown;
@@ -53,7 +53,7 @@ export type CreateArgs<Commands, Events, Context> = None extends Context
   ? [options?: BusOptions<Commands, Events, Context>]
   : [options: BusOptions<Commands, Events, Context> & { readonly context: Context }];
 
-/** The `this` of a call of `createBus` with no argument, which is how it can say what is missing. */
+/** The `this` type of `createBus()`, which reports a missing context. */
 export type WithoutOptions<Context> = None extends Context
   ? unknown
   : CompileError<"the context has required keys, so pass createBus({ context })">;
@@ -64,7 +64,7 @@ export interface Bus<in out Commands, in out Events = None, in out Context = Non
     Emitter<Events>,
     Subscriber<Events>,
     Registrar<Commands, Events, Context> {
-  /** Wraps the commands that match a pattern, or any of a list. The first middleware added is the outermost. */
+  /** Wraps the commands that match a pattern or a list. The first middleware is the outermost. */
   use<Scope extends string>(
     pattern: OneOrMore<Scope, Pattern<Commands>>,
     middleware: MiddlewareOf<Commands, Scope, Events, Context>,
@@ -72,13 +72,13 @@ export interface Bus<in out Commands, in out Events = None, in out Context = Non
   /** Wraps every command. The first middleware added is the outermost. */
   use(middleware: AroundMany<Commands, CommandName<Commands>, Events, Context>): Remove;
 
-  /** One command as a function, which follows later changes of handler and middleware. */
+  /** Returns one command as a function, which follows later changes of handler and middleware. */
   invoker<Module extends Key, Command extends Key>(
     module: OneOf<Module, ModuleName<Commands>>,
     command: OneOf<Command, SharedKey<Commands, Module>>,
   ): InvokerOf<Commands, `${Module}.${Command}`, Context>;
 
-  /** An invoker for a key known only at run time, or `undefined` when nothing would take it. */
+  /** Returns an invoker for a key known only at run time, or `undefined` if nothing handles it. */
   find<Module extends Key>(
     module: OneOf<Module, ModuleName<Commands>>,
     key: string | number,
@@ -92,15 +92,15 @@ export interface Bus<in out Commands, in out Events = None, in out Context = Non
     payload: PayloadArgument<Commands, Name>,
     options?: SendOptions<Context>,
   ): Promise<ValueOf<Commands, Name>[]>;
-  /** Collects for a command that needs no payload, or with forwarded `SendArgs`. */
+  /** Collects the results of a command that has no payload. It also accepts forwarded `SendArgs`. */
   collect<Name extends string, Args extends unknown[] = []>(
-    name: NameBefore<Commands, Name, Context, Args>,
-    ...args: RestAfter<Commands, Name, Context, Args>
+    name: NameArgument<Commands, Name, Context, Args>,
+    ...args: RestArguments<Commands, Name, Context, Args>
   ): Promise<ValueOf<Commands, Name>[]>;
 
   /** Whether a handler is registered for a name. A fallback does not count. */
   has(name: string): boolean;
 
-  /** The commands that have a handler, in order of registration. */
+  /** Lists the commands that have a handler, in order of registration. */
   list(pattern?: Pattern<Commands>): CommandInfo[];
 }

@@ -1,16 +1,16 @@
 import type { BusError } from "../errors/bus-error.js";
 import type { ErrorsOf, PayloadOf } from "./commands.js";
 import type { Emit, Publish } from "./emitter.js";
-import type { TakenByAll } from "./fit-all.js";
+import type { AcceptedByAll } from "./fit-all.js";
 import type { CommandName, MemberPart, ModulePart } from "./names.js";
 import type { Send, TrySend } from "./sender.js";
 import type { CompileError, None, Signal } from "./support.js";
 
-type DataForAll<Declared, Code extends keyof Declared> = TakenByAll<
+type DataForAll<Declared, Code extends keyof Declared> = AcceptedByAll<
   Declared extends unknown ? (value: Declared[Code]) => void : never
 >;
 
-/** Given a union of error maps, it takes the codes that they share. */
+/** The arguments of `fail`. For a union of error maps, only the shared codes are accepted. */
 type FailArgs<Declared, Code extends keyof Declared = keyof Declared> = Code extends unknown
   ? undefined extends DataForAll<Declared, Code>
     ? [code: Code, data?: DataForAll<Declared, Code>]
@@ -21,7 +21,7 @@ type Fail<Args extends unknown[]> = [Args] extends [never]
   ? NothingToFailWith
   : (...args: Args) => BusError;
 
-/** The message rides on `this`, so that a `fail` that takes codes is still assignable to it. */
+/** The message is the `this` type, so that a `fail` that accepts codes is still assignable to this. */
 type NothingToFailWith = (
   this: CompileError<"declare the error in the map, for every command that this call may be">,
   ...args: never
@@ -65,10 +65,10 @@ export interface CallInfo<Context = unknown> {
  * ```
  */
 export interface CommandCall<Commands, Name, Events, Context, Scope = Name> {
-  // `Sender` and `Emitter` are restated, since base types are resolved anew for every command.
+  // This repeats `Sender` and `Emitter`, because the compiler resolves base types for every command.
   /** Runs another command with this call's context and signal. */
   readonly send: Send<Commands, Context>;
-  /** Runs another command with this call's context and signal, and gives its outcome. */
+  /** Runs another command with this call's context and signal, and returns its outcome. */
   readonly trySend: TrySend<Commands, Context>;
   readonly emit: Emit<Events>;
   readonly publish: Publish<Events>;
@@ -78,7 +78,7 @@ export interface CommandCall<Commands, Name, Events, Context, Scope = Name> {
   readonly payload: PayloadOf<Commands, Name>;
   readonly context: Context;
   readonly signal: Signal | undefined;
-  /** Makes one of the command's declared errors, to throw. */
+  /** Creates one of the command's declared errors, to throw. */
   readonly fail: Fail<FailArgs<ErrorsOf<Commands, Name>>> &
     Fail<FailArgs<ErrorsOf<Commands, Scope>>>;
 }
@@ -88,7 +88,7 @@ export type CallOf<Commands, Name, Events, Context, Scope = Name> = Name extends
   : never;
 
 /**
- * A call in progress. Over several names it is a union, and testing `name` narrows `payload`.
+ * A call in progress. For several names it is a union, and testing `name` narrows `payload`.
  *
  * @example
  * ```ts

@@ -1,20 +1,20 @@
-// A call or a callback inside a payload is typed once, before the name is inferred. It takes its
-// expected type from the parameter's constraint, and a constraint that spans every payload makes
-// checking quadratic. A generic mapped type is the exception: the compiler looks the key up in it,
-// and fills in the name afterwards.
+// The compiler types a call or a callback inside a payload only once, before it infers the name. The
+// contextual type then comes from the parameter's constraint, but a constraint that lists every
+// payload makes checking quadratic. A generic mapped type avoids that: the compiler looks up the key
+// in it, and substitutes the name afterwards.
 import type { Slot } from "./fit-all.js";
 import type { Key } from "./names.js";
 import type { None } from "./support.js";
 
-/** `any` and `unknown` guide nothing, and in a union they would swallow what does. */
-type Telling<Value> = unknown extends Value ? never : Value;
+/** Drops `any` and `unknown`, which are no contextual type and would absorb the rest of a union. */
+type Informative<Value> = unknown extends Value ? never : Value;
 
-export type TellingValues<Slots extends Slot> = Slots extends unknown
-  ? Telling<Slots["value"]>
+export type InformativeValues<Slots extends Slot> = Slots extends unknown
+  ? Informative<Slots["value"]>
   : never;
 
-type Part<Value, Field> = Value extends object
-  ? Telling<
+type FieldType<Value, Field> = Value extends object
+  ? Informative<
       Field extends keyof Value
         ? Value[Field]
         : number extends keyof Value
@@ -25,7 +25,7 @@ type Part<Value, Field> = Value extends object
     >
   : never;
 
-type Entry<Value> = Value extends readonly unknown[] | string
+type IndexedType<Value> = Value extends readonly unknown[] | string
   ? never
   : number extends keyof Value
     ? Value[number & keyof Value]
@@ -33,45 +33,48 @@ type Entry<Value> = Value extends readonly unknown[] | string
       ? Value[string & keyof Value]
       : never;
 
-/** A place in a payload. An interface, so that nothing is worked out until it is read. */
-export interface Place {
-  /** What the named command has there. */
+/** A position in a payload. It is an interface, so that the compiler evaluates it lazily. */
+export interface PayloadPosition {
+  /** The type at this position for the named command. */
   readonly named: unknown;
-  /** What any command has there. */
+  /** The types at this position for all commands. */
   readonly all: unknown;
 }
 
-interface Within<in out Outer extends Place, in out Field> {
-  readonly named: Part<Outer["named"], Field>;
-  readonly all: Part<Outer["all"], Field>;
+interface FieldPosition<in out Outer extends PayloadPosition, in out Field> {
+  readonly named: FieldType<Outer["named"], Field>;
+  readonly all: FieldType<Outer["all"], Field>;
 }
 
-/** `At["named"]`, left unread until `Name` is known. */
-type Named<Name, At> = Name & At extends { readonly named: infer Value } ? Value : never;
+/** `Position["named"]`, deferred until `Name` is known. */
+type NamedType<Name, Position> = Name & Position extends { readonly named: infer Value }
+  ? Value
+  : never;
 
-type Step<Name, At extends Place> = Named<Name, At> | Guide<Name, At>;
+type ExpectedAt<Name, Position extends PayloadPosition> =
+  NamedType<Name, Position> | ContextualPayload<Name, Position>;
 
-/** No keys, but generic for as long as `Name` is. */
-type Keyless<Name> = Name extends Key ? never : None;
+/** A type with no keys, which stays generic for as long as `Name` does. */
+type NoKeys<Name> = Name extends Key ? never : None;
 
-type Fields<in out Name, in out At extends Place> = {
-  [Field in keyof Keyless<Name>]: Step<Name, Within<At, Field>>;
+type ObjectContext<in out Name, in out Position extends PayloadPosition> = {
+  [Field in keyof NoKeys<Name>]: ExpectedAt<Name, FieldPosition<Position, Field>>;
 };
 
-/** What the compiler asks of an array, where it does not ask for an index. */
-interface Elements<in out Name, in out At extends Place> {
+/** The members from which the compiler reads an array's element type, when it has no index. */
+interface ArrayContext<in out Name, in out Position extends PayloadPosition> {
   /** Types the elements that follow a spread. */
-  [Symbol.iterator](): Iterator<Step<Name, Within<At, number>>>;
+  [Symbol.iterator](): Iterator<ExpectedAt<Name, FieldPosition<Position, number>>>;
   /** TypeScript before 5.9 infers what `.map` should return without the name. */
-  pop(): Part<At["all"], number>;
+  pop(): FieldType<Position["all"], number>;
 }
 
-/** Types the value of a computed key. It also answers for an index, which keeps a tuple exact. */
-interface Entries<in out Name, in out At extends Place> {
-  readonly [computed: string]: Entry<Named<Name, At>>;
+/** Types the value of a computed key. It also types an index, which keeps a tuple exact. */
+interface IndexContext<in out Name, in out Position extends PayloadPosition> {
+  readonly [computed: string]: IndexedType<NamedType<Name, Position>>;
 }
 
-/** Tells the expressions inside a payload what is expected of them. `never` for every real name. */
-export type Guide<Name, At extends Place> = Name extends Key
+/** The contextual type of the expressions inside a payload. It is `never` once the name is known. */
+export type ContextualPayload<Name, Position extends PayloadPosition> = Name extends Key
   ? never
-  : Fields<Name, At> | (Elements<Name, At> & Entries<Name, At>);
+  : ObjectContext<Name, Position> | (ArrayContext<Name, Position> & IndexContext<Name, Position>);

@@ -15,7 +15,7 @@ type EntryWith<Entry, Errors> = Entry extends { readonly errors: infer Own }
     : Entry;
 
 /**
- * A map whose every command also declares `Errors`. A command's own data for a code wins.
+ * Adds `Errors` to every command of a map. If a command already declares a code, its own data stays.
  *
  * @example
  * ```ts
@@ -30,7 +30,7 @@ export type WithErrors<Commands, Errors extends object> = {
 
 type CodesOf<Declared> = [Declared] extends [never] ? never : keyof Declared & string;
 
-type Gap<Outer extends string, Declared, Inner extends string, Raised> = {
+type UndeclaredError<Outer extends string, Declared, Inner extends string, Raised> = {
   [Code in CodesOf<Raised>]: Code extends CodesOf<Declared>
     ? [Raised[Code & keyof Raised]] extends [Declared[Code & keyof Declared]]
       ? never
@@ -38,15 +38,15 @@ type Gap<Outer extends string, Declared, Inner extends string, Raised> = {
     : `${Outer} must declare ${Code}, which ${Inner} can fail with`;
 }[CodesOf<Raised>];
 
-type Gaps<Commands, Outer, Inner> = Outer extends string
+type UndeclaredErrors<Commands, Outer, Inner> = Outer extends string
   ? Inner extends CommandName<Commands> & string
-    ? Gap<Outer, ErrorsOf<Commands, Outer>, Inner, ErrorsOf<Commands, Inner>>
+    ? UndeclaredError<Outer, ErrorsOf<Commands, Outer>, Inner, ErrorsOf<Commands, Inner>>
     : never
   : never;
 
-/** `Accepted` if each outer command declares all that each inner one does. */
+/** `Accepted` if each outer command declares every error of each inner command, or else the reason. */
 export type IfDeclared<Commands, Outer, Inner, Accepted = OneOf<Inner, CommandName<Commands>>> = [
-  Gaps<Commands, Outer, Inner>,
+  UndeclaredErrors<Commands, Outer, Inner>,
 ] extends [never]
   ? Accepted
-  : CompileError<Gaps<Commands, Outer, Inner>>;
+  : CompileError<UndeclaredErrors<Commands, Outer, Inner>>;

@@ -8,14 +8,14 @@ type Lookup<Events, Name> = Name extends `${infer Module}.${infer Member}`
     : At<Events, Name>
   : never;
 
-/** TypeScript 5.4 cannot tell that two generic `Lookup`s agree, but it can for this. */
+/** TypeScript 5.4 cannot tell that two generic `Lookup`s agree, but it can for this wrapper. */
 export type EventOf<Events, Name> = Name extends unknown ? Lookup<Events, Name> : never;
 
-/** What the events that match a pattern carry. */
+/** The payloads of the events that match a pattern. */
 export type EventsMatching<Events, Scope> = EventOf<Events, NamesMatching<Events, Scope>>;
 
-/** What an event carries. */
-// Spelt as a listener's parameter is, so that the two agree when the name is generic.
+/** An event's payload. */
+// A listener's parameter is written the same way, so that the two agree when the name is generic.
 export type EventPayload<Events, Name extends EventName<Events>> = EventsMatching<Events, Name>;
 
 export type EventSlots<Events, Name> = Name extends unknown

@@ -1,7 +1,7 @@
 import type { CallOf, CommandCall } from "./call.js";
 import type { PayloadOf, ResultOf, ResultSlots } from "./commands.js";
 import type { Deferred, IfGeneric } from "./deferral.js";
-import type { FitAll, TakenByAll } from "./fit-all.js";
+import type { AcceptedByAll, FitAll } from "./fit-all.js";
 import type {
   AnyKey,
   CommandName,
@@ -24,11 +24,11 @@ type ResultFor<Commands, Name> = {
     | (IsOne<Name> extends true
         ? ResultOf<Commands, Name>
         : OrOnlyAny<FitAll<ResultSlots<Commands, Name>>>)
-    // Lets a generic helper return its `Result<Commands, Name>`.
+    // This member lets a generic helper return its `Result<Commands, Name>`.
     | { type: { [One in Name & string]: ResultOf<Commands, One> }[Name & string] }[IfGeneric<Name>];
 }["expanded"];
 
-/** Like `Deferred`, but a conditional is cached, and the compiler asks many times for each handler. */
+/** A conditional defers this type, not `Deferred`, because the compiler caches it and reads it often. */
 export type HandlerOf<Commands, Name, Events, Context> = Name & {} extends unknown
   ? (
       payload: PayloadOf<Commands, Name>,
@@ -36,7 +36,7 @@ export type HandlerOf<Commands, Name, Events, Context> = Name & {} extends unkno
     ) => Awaitable<ResultFor<Commands, Name>>
   : never;
 
-/** A handler behind a type guard, which gives it `Value`. */
+/** A handler whose payload a type guard has narrowed to `Value`. */
 export type GuardedHandler<Commands, Name, Events, Context, Value> = Deferred<
   Name,
   (
@@ -45,7 +45,7 @@ export type GuardedHandler<Commands, Name, Events, Context, Value> = Deferred<
   ) => Awaitable<ResultFor<Commands, Name>>
 >;
 
-/** The function that serves a command. */
+/** The function that handles a command. */
 export type Handler<
   Commands,
   Name extends CommandName<Commands>,
@@ -91,24 +91,24 @@ type DeclaredName<Commands, Module extends Key, Command> = Extract<
   CommandName<Commands>
 >;
 
-/** After a misspelt module any handlers will do, so that the name is the only error. */
-type AfterTypo<Commands, Module> =
+/** Accepts any handlers for a misspelt module, so that the name is the only error. */
+type IfUnknownModule<Commands, Module> =
   Module extends ModuleName<Commands>
     ? never
     : Extract<Key, Module> extends never
       ? Record<string, (payload: AfterError, call: AfterError) => unknown>
       : CompileError<"unknown module">;
 
-/** Nothing fits it, but the compiler picks it to explain why a class does not. */
+/** No value has this type. The compiler shows its message when a class is passed. */
 type NotAClass = abstract new (...args: never) => CompileError<"pass an instance, not its class">;
 
 export type ModuleArgument<Commands, Module extends Key, Events, Context, Scope> =
   | OrLoader<Implementation<Commands, Module, Events, Context, Scope>>
-  | AfterTypo<Commands, Module>
+  | IfUnknownModule<Commands, Module>
   | NotAClass;
 
 /**
- * A handler for each command of a module; what a class `implements`.
+ * A handler for each command of a module. A class can implement this type.
  *
  * @example
  * ```ts
@@ -130,7 +130,7 @@ export type ModuleOf<
 type OrLoader<Value> = Value | (() => Awaitable<Value>);
 
 /**
- * An implementation, or a loader of one, for every module; the `handlers` option of `createBus`.
+ * The `handlers` option of `createBus`: the handlers of every module, or a loader of them.
  *
  * @example
  * ```ts
@@ -151,21 +151,21 @@ type HandlersByModule<Commands, Events, Context, Modules, Keys extends keyof Mod
   -readonly [Module in Keys]: OrLoader<Implementation<Commands, Module & string, Events, Context>>;
 };
 
-/** Where a handler stands among the others for its command. */
+/** Options that decide which of a command's handlers runs. */
 export interface HandlerOptions {
-  /** Orders conditional and shared handlers: higher is tried first; 0 by default. */
+  /** Orders conditional and shared handlers. A higher one is tried first. The default is 0. */
   readonly priority?: number | undefined;
-  /** Conditional and always accepting: one of many, for `collect`. */
+  /** Makes the handler one of many for `collect`, like a condition that always accepts. */
   readonly shared?: boolean | undefined;
-  /** Stands in for the plain handler. Overrides stack. */
+  /** Replaces the plain handler until it is removed. The latest override wins. */
   readonly override?: boolean | undefined;
-  /** Serves only while there is no plain handler. */
+  /** Runs the handler only while there is no plain handler. */
   readonly default?: boolean | undefined;
-  /** Text for `list`. */
+  /** The description that `list` returns. */
   readonly description?: string | undefined;
 }
 
-/** The payload after a guard; all of it until one is inferred. */
+/** The payload that a type guard narrowed, or the whole payload until the guard is inferred. */
 export type Guarded<Narrowed, Whole> = [Narrowed] extends [never] ? Whole : Narrowed;
 
 type Condition<Commands, Name, Events, Context> = (
@@ -201,7 +201,7 @@ export type CommandKey<Commands, Module extends Key, Scope = "*"> = WithNumbers<
   Key;
 
 /** The commands that each of the modules has. */
-export type SharedKey<Commands, Module extends Key> = TakenByAll<
+export type SharedKey<Commands, Module extends Key> = AcceptedByAll<
   Module extends unknown ? (value: CommandKey<Commands, Module>) => void : never
 >;
 
@@ -226,6 +226,6 @@ export type ModuleOptions<
   readonly when?:
     | Condition<Commands, NamesInScope<Commands, Module, Scope>, Events, Context>
     | undefined;
-  /** The methods that are commands. Only these are registered, and run-time strings reach them. */
+  /** The methods that are commands. Only these are registered, and run-time keys can reach them. */
   readonly commands?: CompleteList<MembersMatching<Commands, Module, Scope>, Listed> | undefined;
 };

@@ -8,7 +8,7 @@ import type { ContextPatch, SendOptions } from "./send-args.js";
 import type { AfterError, None } from "./support.js";
 
 /**
- * Takes the place of `call.emit`. `Events` appears only in constraints, which the compiler does not
+ * Replaces `call.emit`. `Events` appears only in constraints, which the compiler does not
  * compare, so middleware written for a part of the events still fits the whole bus.
  */
 export type Redirect<Events> = <
@@ -20,7 +20,7 @@ export type Redirect<Events> = <
 ) => void;
 
 /**
- * Runs the rest of the chain, with any changes. Each call runs all of it again.
+ * Runs the rest of the chain, with any changes. Each call of `next` runs the rest again.
  *
  * @example
  * ```ts
@@ -40,7 +40,7 @@ type AroundOne<Commands, Name, Events, Context> = (
   next: Next<PayloadOf<Commands, Name>, ValueOf<Commands, Name>, Context, Events>,
 ) => Promise<ResultOf<Commands, Name> | ValueOf<Commands, Name>>;
 
-/** `Given` is the result of whichever command is running, so another's cannot be put in its place. */
+/** `Given` is the result of whichever command is running, so another command's result is refused. */
 export type AroundMany<Commands, Name, Events, Context> = <Given extends ValueOf<Commands, Name>>(
   call: CallOf<Commands, Name, Events, Context>,
   next: Next<FitAll<PayloadSlots<Commands, Name>>, Given, Context, Events>,
@@ -58,7 +58,7 @@ type Around<Commands, Scope, Events, Context> = [Scope] extends [Pattern<Command
     : AroundMany<Commands, NamesMatching<Commands, Scope>, Events, Context>
   : (call: AfterError, next: AfterError) => unknown;
 
-/** A generic pattern may be a wide one, so that is what a generic helper's middleware must suit. */
+/** A generic pattern may match many commands, so a generic helper's middleware must suit them all. */
 export type MiddlewareOf<Commands, Scope, Events, Context> = {
   expanded:
     | OnceKnown<Scope, Around<Commands, Scope, Events, Context>>
@@ -95,8 +95,8 @@ interface AnyChanges extends Pick<SendOptions, "signal"> {
 
 /**
  * The compiler erases `Patch` when it compares overloads, so middleware that only reads its context
- * fits a bus whose context is narrower. Both overloads declare it, or a stub of `next` would get no
- * parameter type.
+ * fits a bus whose context is narrower. Both overloads declare `Patch`, because otherwise a stub of
+ * `next` gets no parameter type.
  */
 interface AnyNext<Given, Context> {
   <Patch = ContextPatch<Context>>(

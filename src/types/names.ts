@@ -8,7 +8,7 @@ export type Inherited = Function;
 
 /**
  * Reads a property without asking for `keyof Table`, which the checker rebuilds on every use.
- * A missing key gives `unknown`, and `"1"` finds the numeric key `1`.
+ * A missing key is `unknown`, and `"1"` finds the numeric key `1`.
  */
 export type At<Table, Name extends string> = (Table & AnyKey)[Name];
 
@@ -24,7 +24,7 @@ export type NestedNames<Table, TopKey extends keyof Table = keyof Table> = TopKe
   : never;
 
 /** Every `"module.command"` name in a map. */
-// A conditional is cached for each map; a bare `keyof` would be listed again at every call.
+// The compiler caches a conditional for each map, but would rebuild a bare `keyof` at every call.
 export type CommandName<Commands> = Commands extends unknown
   ? FlatNames<keyof Commands> | NestedNames<Commands>
   : never;
@@ -71,7 +71,7 @@ export type NamesIn<Table, Module extends Key> = Module extends unknown
   : never;
 
 /** A name, `"module.*"` or `"*"`, over a map of commands or of events. */
-// Read from a wrapper, which caches the union and still accepts a name when the map is generic.
+// The wrapper caches the union, and still accepts a name when the map is generic.
 export type Pattern<Table> = {
   all: "*" | CommandName<Table> | `${ModuleName<Table>}.*`;
 }[Table extends unknown ? "all" : never];
@@ -83,8 +83,8 @@ export type NamesMatching<Table, Scope> = Scope extends "*"
     : Scope & string;
 
 /**
- * The names in a module, or with `"*"` in the whole map. None for the `any` that the compiler puts
- * in `Module` to compare two scopes.
+ * The names in a module, or with `"*"` in the whole map. It is `never` for `any`, which the compiler
+ * substitutes for `Module` when it compares two scopes.
  */
 export type NamesUnder<Table, Module extends Key> = string extends Module
   ? never
@@ -135,7 +135,7 @@ interface Hints<Name> {
   oneLevel: string & CompileError<`${Name & Key} reads as a module, and a name is module.name`>;
 }
 
-/** What a wrong name is compared with: the known names, unless there is something better to say. */
+/** The type that a wrong name is reported against: the known names, or a more helpful message. */
 export type Expected<Name, Known> = {
   expanded:
     | { known: Known }["misspelt" extends Mistake<Name, Known> ? "known" : never]
@@ -158,5 +158,5 @@ export type OneOrMore<Name, Known> =
     ? Name | readonly Name[]
     : Expected<Name, Known> | readonly Expected<Name, Known>[];
 
-/** Asked once for each name, then cached. `& {}` stops distribution at less cost than a tuple. */
+/** Whether every name is known. `& {}` stops distribution, and is cheaper than a tuple. */
 export type IsIn<Name, Known> = Name & {} extends Known ? true : false;

@@ -12,7 +12,7 @@ type BuiltInErrors<Code extends ErrorCode = ErrorCode> = Code extends "INVALID_P
   : BusError<Code>;
 
 /**
- * What `trySend` gives. Testing `error.code` narrows `error.data`.
+ * The value that `trySend` resolves to. Testing `error.code` narrows `error.data`.
  *
  * @example
  * ```ts
@@ -23,7 +23,7 @@ type BuiltInErrors<Code extends ErrorCode = ErrorCode> = Code extends "INVALID_P
  */
 export type Outcome<Commands, Name extends CommandName<Commands>> = OutcomeOf<Commands, Name>;
 
-// Read from a wrapper to drop the alias, which would hide the user's types in a hover.
+// The wrapper drops the alias, which would hide the user's types in a hover.
 export type OutcomeOf<Commands, Name> = {
   expanded:
     | { readonly ok: true; readonly value: ValueOf<Commands, Name> }

@@ -4,15 +4,15 @@ import type { NamesMatching, Pattern } from "./names.js";
 import type { Send, TrySend } from "./sender.js";
 import type { AfterError, None } from "./support.js";
 
-/** The event that a reaction answers. Over several names, testing `name` narrows `payload`. */
+/** The event that a reaction receives. For several names, testing `name` narrows `payload`. */
 export interface RaisedEvent<Commands, Name, Events, Context> {
   readonly name: Name;
   readonly payload: EventOf<Events, Name>;
-  /** That of the call that raised the event, or else the bus's. */
+  /** The context of the call that emitted the event, or else the bus's. */
   readonly context: Context;
   /** Runs a command with this event's context. */
   readonly send: Send<Commands, Context>;
-  /** Runs a command with this event's context, and gives its outcome. */
+  /** Runs a command with this event's context, and returns its outcome. */
   readonly trySend: TrySend<Commands, Context>;
   readonly emit: Emit<Events>;
   readonly publish: Publish<Events>;
@@ -30,7 +30,7 @@ export type ReactionOf<Commands, Scope, Events, Context> = [Scope] extends [Patt
   : (payload: AfterError, event: AfterError) => unknown;
 
 /**
- * A listener that has a context and can send commands; what `reactTo` takes.
+ * A listener for `reactTo`, which has a context and can send commands.
  *
  * @example
  * ```ts

@@ -22,7 +22,7 @@ import type {
 } from "./names.js";
 import type { Remove } from "./support.js";
 
-/** Holds type arguments for inference, and asks nothing of them. */
+/** Holds type arguments for inference. It does not affect assignability. */
 export interface TypeArguments<_Commands, _Events, _Context, _Scope, _Outer> {
   readonly none?: never;
 }
@@ -70,7 +70,7 @@ export interface Registrar<
     options?: ModuleOptions<Commands, Module, Events, Outer, Listed, Scope>,
   ): Remove;
 
-  /** Registers what takes a module's commands, or with `"*"` all, that have no handler. */
+  /** Registers a handler for the commands of a module, or of `"*"`, that have no other handler. */
   fallback<Module extends Key>(
     module: OneOf<Module, ModulesWithin<Commands, Scope> | Extract<Scope, "*">>,
     handler: FallbackOf<Commands, NamesUnder<Commands, Module>, Events, Context>,

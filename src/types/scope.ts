@@ -7,19 +7,19 @@ import type { AfterError, Awaitable, None, Signal } from "./support.js";
 
 declare const added: unique symbol;
 
-/** What a step's `next` gives: the handler's result, known only by the context that was added. */
+/** The result of a step's `next`. It hides the handler's result, and records the added context. */
 export interface ResultFromNext<out Added = None> {
   readonly [added]: Added;
 }
 
 export type Passed = Awaitable<ResultFromNext<unknown>>;
 
-/** A union where a step has several ways out, so that a key added on one is not promised. */
+/** The context that a step adds. Several `return`s make a union, so only shared keys count. */
 export type AddedBy<Returned> =
   Awaited<Returned> extends ResultFromNext<infer Added> ? Added : never;
 
 interface StepChanges<Events, Context> {
-  /** Merged over the call's context. A key that it already has must keep its type. */
+  /** Merged over the call's context. An existing key must keep its type. */
   readonly context?: (Partial<Context> & object) | undefined;
   readonly signal?: Signal | undefined;
   /** Receives what the handler, its nested calls and their reactions pass to `emit`. */
@@ -28,7 +28,7 @@ interface StepChanges<Events, Context> {
 
 type AddedIn<Args> = Args extends [{ readonly context: infer Added extends object }] ? Added : None;
 
-// All of the arguments are inferred: an optional `context` would be promised even when left out.
+// The whole argument list is inferred. Otherwise an omitted `context` would count as added.
 type StepNext<Events, Context> = <
   Args extends [changes?: StepChanges<Events, Context> | undefined],
 >(
@@ -42,7 +42,7 @@ export interface ScopeParent<Commands, Events, Context, Within, Outer> {
   readonly fallback: unknown;
 }
 
-/** The patterns that a scope inside one over `Outer` may have. */
+/** The patterns that a scope may have, when its parent has the patterns `Outer`. */
 export type PatternWithin<Commands, Outer> = "*" extends Outer
   ? Pattern<Commands>
   : (Outer & string) | NamesMatching<Commands, Outer>;
@@ -57,7 +57,7 @@ export type StepOf<Commands, Patterns, Events, Context, Returned> = [Patterns] e
   : (call: AfterError, next: StepNext<Events, Context>) => Returned;
 
 /**
- * The step of a scope, written apart from it. It adds `Added` to the context.
+ * The type of a step that is declared apart from its scope. The step adds `Added` to the context.
  *
  * @example
  * ```ts
@@ -74,14 +74,14 @@ export type ScopeStep<
   Added = None,
 > = StepOf<Commands, Patterns, Events, Context, Awaitable<ResultFromNext<Added>>>;
 
-type Takers<Commands, Patterns, Events, Context> = {
+type HandlerAcceptors<Commands, Patterns, Events, Context> = {
   [Name in NamesMatching<Commands, Patterns>]: (
     handler: HandlerOf<Commands, Name, Events, Context>,
   ) => void;
 };
 
 /**
- * Registers handlers that run inside a step, and see `Context`. A condition is asked before the
+ * Registers handlers that run inside a step, and see `Context`. A condition runs before the
  * step, and so sees `Outer`. A scope converts to one of fewer commands or less context.
  *
  * @example
@@ -94,9 +94,9 @@ type Takers<Commands, Patterns, Events, Context> = {
  */
 export interface Scope<Commands, Patterns = "*", Events = None, Context = None, Outer = unknown>
   extends Registrar<Commands, Events, Context, Patterns, Outer> {
-  /** Never set. The compiler ignores generic signatures when it compares types, but not this. */
+  /** Never set. The compiler compares this property, because it cannot compare generic signatures. */
   readonly "~scope"?: {
-    readonly takes: Takers<Commands, Patterns, Events, Context>;
+    readonly takes: HandlerAcceptors<Commands, Patterns, Events, Context>;
     readonly outer: Outer;
   };
 }

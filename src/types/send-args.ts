@@ -1,10 +1,10 @@
-import type { AdmitsAny, IfForwarded, NameOnly } from "./arguments.js";
+// The arguments of `send`. `emit` shares the general parts: a name, then a payload that depends on it.
 import type { PayloadOf, PayloadSlots, ValueOf } from "./commands.js";
+import type { ContextualPayload, InformativeValues } from "./contextual-payload.js";
 import type { Deferred, IfGeneric, IfNamed, OnceKnown } from "./deferral.js";
 import type { AreOptional, FitAll } from "./fit-all.js";
-import type { Guide, TellingValues } from "./contextual-payload.js";
-import type { CommandName, IsIn, OneOf } from "./names.js";
-import type { AfterError, None, Signal } from "./support.js";
+import type { CommandName, Expected, IsIn, OneOf } from "./names.js";
+import type { AfterError, CompileError, None, Signal } from "./support.js";
 
 /** The last argument of `send` and its relatives. */
 export interface SendOptions<Context = None> {
@@ -17,26 +17,51 @@ export interface SendOptions<Context = None> {
 /** `Partial<None>` would accept any object, and so let a narrow `Sender` corrupt the real context. */
 export type ContextPatch<Context> = [keyof Context] extends [never] ? never : Partial<Context>;
 
-type IsOptional<Commands, Name> = AreOptional<PayloadSlots<Commands, Name>>;
+/** Accepts only `any`. It reduces to `never`, but only after the compiler has accepted an `any`. */
+export type AcceptsOnlyAny = { readonly fits: true } & { readonly fits: false };
 
-/** Plain `string` is refused as a name. Its payload is not `any`, which would drown the guide. */
-type Accepted<Commands, Name, All = Name> = Name extends unknown
+/** The name in a call that passes nothing else. */
+export type NameOnly<Name extends string, Known, IsOptional> =
+  IsIn<Name, Known> extends true
+    ? IsOptional extends true
+      ? Name
+      : CompileError<`${Name} needs a payload`>
+    : Expected<Name, Known>;
+
+/**
+ * `Forwarded` when `Args` is a spread `Wanted`, and otherwise `Written`.
+ *
+ * A rest tuple adds a tenth to the check time of each call, so a call with a payload has an
+ * overload without one. The other overload accepts a name alone, or forwarded arguments. It must
+ * not accept as many arguments as the first, or a mistake would be reported against both.
+ */
+export type IfForwarded<Args, Wanted, Least, Forwarded, Written> = [Args, Least] extends [
+  Wanted,
+  Args,
+]
+  ? Forwarded
+  : Written;
+
+type IsPayloadOptional<Commands, Name> = AreOptional<PayloadSlots<Commands, Name>>;
+
+/** The payload for a plain `string` name is not `any`, which would absorb the contextual type. */
+type AcceptedPayload<Commands, Name, All = Name> = Name extends unknown
   ? string extends Name
-    ? AdmitsAny
+    ? AcceptsOnlyAny
     : IsIn<All, CommandName<Commands>> extends false
       ? never
       : IsIn<All, Name> extends true
         ? PayloadOf<Commands, Name>
-        : FitAll<PayloadSlots<Commands, All>> | AdmitsAny
+        : FitAll<PayloadSlots<Commands, All>> | AcceptsOnlyAny
   : never;
 
-interface WholePayload<in out Commands, in out Name> {
-  readonly named: Accepted<Commands, Name>;
-  readonly all: TellingValues<PayloadSlots<Commands, CommandName<Commands>>>;
+interface PayloadRoot<in out Commands, in out Name> {
+  readonly named: AcceptedPayload<Commands, Name>;
+  readonly all: InformativeValues<PayloadSlots<Commands, CommandName<Commands>>>;
 }
 
 /**
- * What `send` takes as a payload. Unlike `Payload`, it must fit every member of a union of names.
+ * The payload that `send` accepts. Unlike `Payload`, it must fit every member of a union of names.
  *
  * @example
  * ```ts
@@ -47,21 +72,24 @@ interface WholePayload<in out Commands, in out Name> {
  */
 export type PayloadFor<Commands, Name> = {
   expanded:
-    | OnceKnown<Name, Accepted<Commands, Name>>
-    | NoInfer<Guide<Name, WholePayload<Commands, Name>>>;
+    | OnceKnown<Name, AcceptedPayload<Commands, Name>>
+    | NoInfer<ContextualPayload<Name, PayloadRoot<Commands, Name>>>;
 }["expanded"];
 
-/** What a generic helper may pass on. Read by `Name`, so that it must suit each member of a union. */
-type Passed<Commands, Name extends string> = {
-  [One in Name]: IfNamed<One, PayloadOf<Commands, One> | OnceKnown<One, Accepted<Commands, One>>>;
+/** The payload that a generic helper may pass on. It must fit each name of a union. */
+type ForwardedPayload<Commands, Name extends string> = {
+  [One in Name]: IfNamed<
+    One,
+    PayloadOf<Commands, One> | OnceKnown<One, AcceptedPayload<Commands, One>>
+  >;
 }[Name];
 
-/** The payload parameter. `Deferred` keeps inference from searching `Accepted` at every call. */
+/** The payload parameter. `Deferred` keeps inference from searching `AcceptedPayload` at every call. */
 export type PayloadArgument<Commands, Name extends string> = {
   expanded:
-    | Deferred<Name, Accepted<Commands, Name>>
-    | NoInfer<Guide<Name, WholePayload<Commands, Name>>>
-    | { type: Passed<Commands, Name> }[IfGeneric<Name>];
+    | Deferred<Name, AcceptedPayload<Commands, Name>>
+    | NoInfer<ContextualPayload<Name, PayloadRoot<Commands, Name>>>
+    | { type: ForwardedPayload<Commands, Name> }[IfGeneric<Name>];
 }["expanded"];
 
 /**
@@ -74,28 +102,28 @@ export type PayloadArgument<Commands, Name extends string> = {
  *   bus.send(name, ...args);
  * ```
  */
-export type SendArgs<Commands, Name extends CommandName<Commands>, Context = None> = ArgsOf<
+export type SendArgs<Commands, Name extends CommandName<Commands>, Context = None> = SendArgsOf<
   Commands,
   Name,
   Context
 >;
 
-type ArgsOf<Commands, Name, Context> = ArgsWith<Commands, Name, SendOptions<Context>>;
+type SendArgsOf<Commands, Name, Context> = ArgsWith<Commands, Name, SendOptions<Context>>;
 
 type ArgsWith<Commands, Name, Options> =
-  IsOptional<Commands, Name> extends true
-    ? [payload?: Accepted<Commands, Name>, options?: Options]
-    : [payload: Accepted<Commands, Name>, options?: Options];
+  IsPayloadOptional<Commands, Name> extends true
+    ? [payload?: AcceptedPayload<Commands, Name>, options?: Options]
+    : [payload: AcceptedPayload<Commands, Name>, options?: Options];
 
-type IfSpread<Commands, Name, Context, Args, Forwarded, Written> = IfForwarded<
+type IfSendArgs<Commands, Name, Context, Args, Forwarded, Written> = IfForwarded<
   Args,
-  ArgsOf<Commands, Name, Context>,
+  SendArgsOf<Commands, Name, Context>,
   [...ArgsWith<Commands, Name, never>],
   Forwarded,
   Written
 >;
 
-export type NameBefore<Commands, Name extends string, Context, Args> = IfSpread<
+export type NameArgument<Commands, Name extends string, Context, Args> = IfSendArgs<
   Commands,
   Name,
   Context,
@@ -104,7 +132,7 @@ export type NameBefore<Commands, Name extends string, Context, Args> = IfSpread<
   NameAlone<Commands, Name>
 >;
 
-export type RestAfter<Commands, Name, Context, Args extends unknown[]> = IfSpread<
+export type RestArguments<Commands, Name, Context, Args extends unknown[]> = IfSendArgs<
   Commands,
   Name,
   Context,
@@ -113,7 +141,7 @@ export type RestAfter<Commands, Name, Context, Args extends unknown[]> = IfSprea
   []
 >;
 
-/** One command as a function; what `invoker` and `find` give. */
+/** One command as a function. `invoker` and `find` return it. */
 export type Invoker<Commands, Name extends CommandName<Commands>, Context = None> = InvokerOf<
   Commands,
   Name,
@@ -121,12 +149,12 @@ export type Invoker<Commands, Name extends CommandName<Commands>, Context = None
 >;
 
 export type InvokerOf<Commands, Name, Context> = [Name] extends [CommandName<Commands>]
-  ? (...args: ArgsOf<Commands, Name, Context>) => Promise<ValueOf<Commands, Name>>
+  ? (...args: SendArgsOf<Commands, Name, Context>) => Promise<ValueOf<Commands, Name>>
   : AfterError;
 
 /** The name in a call that passes nothing else. */
 export type NameAlone<Commands, Name extends string> = NameOnly<
   Name,
   CommandName<Commands>,
-  IsOptional<Commands, Name>
+  IsPayloadOptional<Commands, Name>
 >;

@@ -1,54 +1,54 @@
 import type { ErrorsOf, PayloadOf, ResultOf, ValueOf } from "./commands.js";
 import type { CommandName, OneOf } from "./names.js";
 import type { OutcomeOf } from "./outcome.js";
-import type { NameBefore, PayloadArgument, RestAfter, SendOptions } from "./send-args.js";
+import type { NameArgument, PayloadArgument, RestArguments, SendOptions } from "./send-args.js";
 import type { None } from "./support.js";
 
-/** A sender that lists no errors for a command does not look at them, so any will do. */
-type ErrorsPromised<Commands, Name extends string> = [keyof ErrorsOf<Commands, Name>] extends [
+/** A sender that lists no errors for a command accepts a bus that declares any. */
+type ComparedErrors<Commands, Name extends string> = [keyof ErrorsOf<Commands, Name>] extends [
   never,
 ]
   ? unknown
   : Extract<OutcomeOf<Commands, Name>, { ok: false }>;
 
-type Contract<Commands> = {
+type CommandSignatures<Commands> = {
   [Name in CommandName<Commands>]: (payload: PayloadOf<Commands, Name>) => {
     result: ResultOf<Commands, Name>;
-    errors: ErrorsPromised<Commands, Name>;
+    errors: ComparedErrors<Commands, Name>;
   };
 };
 
 /** The type of `send`. */
 export interface Send<Commands, Context = None> {
-  /** Never set. The compiler ignores generic signatures when it compares types, but not this. */
-  readonly "~commands"?: Contract<Commands>;
+  /** Never set. The compiler compares this property, because it cannot compare generic signatures. */
+  readonly "~commands"?: CommandSignatures<Commands>;
   /** Runs a command. Rejects with whatever its handler threw. */
   <Name extends string>(
     name: OneOf<Name, CommandName<Commands>>,
     payload: PayloadArgument<Commands, Name>,
     options?: SendOptions<Context>,
   ): Promise<ValueOf<Commands, Name>>;
-  /** Runs a command that needs no payload, or with forwarded `SendArgs`. */
+  /** Runs a command that has no payload. It also accepts forwarded `SendArgs`. */
   <Name extends string, Args extends unknown[] = []>(
-    name: NameBefore<Commands, Name, Context, Args>,
-    ...args: RestAfter<Commands, Name, Context, Args>
+    name: NameArgument<Commands, Name, Context, Args>,
+    ...args: RestArguments<Commands, Name, Context, Args>
   ): Promise<ValueOf<Commands, Name>>;
 }
 
 /** The type of `trySend`. */
 export interface TrySend<Commands, Context = None> {
-  /** Never set. The compiler ignores generic signatures when it compares types, but not this. */
-  readonly "~commands"?: Contract<Commands>;
-  /** Runs a command, and gives its outcome. Never rejects. */
+  /** Never set. The compiler compares this property, because it cannot compare generic signatures. */
+  readonly "~commands"?: CommandSignatures<Commands>;
+  /** Runs a command, and returns its outcome. Never rejects. */
   <Name extends string>(
     name: OneOf<Name, CommandName<Commands>>,
     payload: PayloadArgument<Commands, Name>,
     options?: SendOptions<Context>,
   ): Promise<OutcomeOf<Commands, Name>>;
-  /** Gives the outcome of a command that needs no payload, or with forwarded `SendArgs`. */
+  /** Returns the outcome of a command that has no payload. It also accepts forwarded `SendArgs`. */
   <Name extends string, Args extends unknown[] = []>(
-    name: NameBefore<Commands, Name, Context, Args>,
-    ...args: RestAfter<Commands, Name, Context, Args>
+    name: NameArgument<Commands, Name, Context, Args>,
+    ...args: RestArguments<Commands, Name, Context, Args>
   ): Promise<OutcomeOf<Commands, Name>>;
 }
 
@@ -66,6 +66,6 @@ export interface TrySend<Commands, Context = None> {
 export interface Sender<Commands, Context = None> {
   /** Runs a command. Rejects with whatever its handler threw. */
   readonly send: Send<Commands, Context>;
-  /** Runs a command, and gives its outcome. Never rejects. */
+  /** Runs a command, and returns its outcome. Never rejects. */
   readonly trySend: TrySend<Commands, Context>;
 }

@@ -3,13 +3,13 @@ import type { EventOf, EventsMatching } from "./events.js";
 import type { EventName, NamesMatching, OneOf, Pattern } from "./names.js";
 import type { AfterError, Remove, Signal } from "./support.js";
 
-type Deliveries<Events, Name> = Name extends unknown
+type ListenerArguments<Events, Name> = Name extends unknown
   ? [payload: EventOf<Events, Name>, name: Name]
   : never;
 
 /**
  * A union of tuples lets `name` narrow `payload`, but refuses a function with one parameter. This
- * takes such a function. Its second signature keeps it out of contextual typing.
+ * type accepts such a function. Its second signature keeps it out of contextual typing.
  */
 type PayloadOnly<Value, Name, Returned> = {
   (payload: Value, name: Name): Returned;
@@ -30,11 +30,11 @@ export type Listener<Events, Scope extends Pattern<Events>> = ListenerOf<Events,
 
 type Narrowing<Events, Scope, Returned> = [Scope] extends [Pattern<Events>]
   ?
-      | ((...delivery: Deliveries<Events, NamesMatching<Events, Scope>>) => Returned)
+      | ((...args: ListenerArguments<Events, NamesMatching<Events, Scope>>) => Returned)
       | PayloadOnly<EventsMatching<Events, Scope>, NamesMatching<Events, Scope>, Returned>
   : (payload: AfterError, name: string) => Returned;
 
-/** In a generic helper there are no names to narrow by, so a plain function stands in. */
+/** In a generic helper there are no names to narrow by, so a listener is a plain function. */
 type ListenerOf<Events, Scope, Returned> = {
   expanded:
     | OnceKnown<Scope, Narrowing<Events, Scope, Returned>>
@@ -52,9 +52,9 @@ type ListenerOf<Events, Scope, Returned> = {
 export interface ListenOptions {
   /** Aborting it unsubscribes. */
   readonly signal?: Signal | undefined;
-  /** Unsubscribes just before the first delivery. */
+  /** Unsubscribes just before the first args. */
   readonly once?: boolean | undefined;
-  /** Higher runs first; 0 by default. */
+  /** A higher priority runs first. The default is 0. */
   readonly priority?: number | undefined;
 }
 
@@ -70,7 +70,7 @@ export interface Subscriber<in out Events> {
     options?: ListenOptions,
   ): Remove;
 
-  /** The next payload of an event. Rejects with `signal.reason` if the signal aborts first. */
+  /** Waits for the next payload of an event. Rejects with `signal.reason` if the signal aborts first. */
   once<Name extends string>(
     name: OneOf<Name, EventName<Events>>,
     options?: Pick<ListenOptions, "signal">,

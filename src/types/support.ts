@@ -33,10 +33,10 @@ export interface Remove extends DisposableWhereDeclared {
   (): void;
 }
 
-/** No value has it, but unlike `never` it accepts `any`. */
+/** No value has this type, but unlike `never` it accepts `any`. */
 export type OnlyAny = CompileError<"no value fits every name, so narrow the name">;
 
-/** What follows from a name that the compiler has refused, so that one typo gives one error. */
+/** The type of whatever depends on a misspelt name, so that one typo causes only one error. */
 // biome-ignore lint/suspicious/noExplicitAny: only code that already fails to compile sees it
 export type AfterError = any;
 

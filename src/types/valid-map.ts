@@ -30,14 +30,14 @@ type EntryProblem<Name extends string, Entry> = Entry extends NotATable
       | `${Name} has the key ${Exclude<keyof Entry, "payload" | "result" | "errors"> & Key}, but a command has only payload, result and errors${ContractHint<keyof Entry>}`
       | ("errors" extends keyof Entry ? ErrorsProblem<Name, Entry["errors"]> : never);
 
-/** Cached for each set of keys, of which an app has few. */
+/** The compiler caches this for each set of keys, and an app has few such sets. */
 type ArePlain<Keys> = [Keys] extends [never]
   ? false
   : [Keys] extends ["payload" | "result"]
     ? true
     : false;
 
-/** `ping: { result: string }` reads as a module with a broken command; say what was meant. */
+/** `ping: { result: string }` looks like a module with a broken command, so report the real mistake. */
 type NestedProblem<Module extends Key, Member, Problem> = Problem extends unknown
   ? Member extends "payload" | "result" | "errors"
     ? OneLevel<Module>
@@ -81,7 +81,7 @@ type Problems<Kind, Table> = string extends keyof Table
       | KeyProblem<Kind, Table>
       | `${FlatNames<keyof Table> & NestedNames<Table>} is declared twice: flat, and inside its module`;
 
-type Refusing<Problem> = [Problem] extends [never] ? unknown : CompileError<Problem>;
+type ErrorIfAny<Problem> = [Problem] extends [never] ? unknown : CompileError<Problem>;
 
 /**
  * The constraint on a map of commands. Only a function that is generic over maps needs to name it.
@@ -92,7 +92,7 @@ type Refusing<Problem> = [Problem] extends [never] ? unknown : CompileError<Prob
  * const createQuietBus = <Map extends CommandMap<Map>>() => createBus<Map>({ onError() {} });
  * ```
  */
-export type CommandMap<Commands> = Refusing<Problems<"commands", Commands>>;
+export type CommandMap<Commands> = ErrorIfAny<Problems<"commands", Commands>>;
 
 /**
  * The constraint on a map of events. Only a function that is generic over maps needs to name it.
@@ -103,4 +103,4 @@ export type CommandMap<Commands> = Refusing<Problems<"commands", Commands>>;
  * const createHub = <Map extends EventMap<Map>>() => createBus<Commands, Map>();
  * ```
  */
-export type EventMap<Events> = Refusing<Problems<"events", Events>>;
+export type EventMap<Events> = ErrorIfAny<Problems<"events", Events>>;
