@@ -1,11 +1,8 @@
 import { readdirSync } from "node:fs";
-import { copyFile } from "node:fs/promises";
 import { basename, dirname, relative, resolve } from "node:path";
 import { defineConfig } from "tsup";
 import ts from "typescript";
-
-// Built in, so that installing busmap brings no other package.
-const builtIn = ["eventsource-parser"];
+import { buildTools } from "./src/tools/build.js";
 
 const entries = readdirSync("src/entries").map((file) => resolve("src/entries", file));
 
@@ -86,10 +83,8 @@ export default defineConfig((flags) => ({
   treeshake: { moduleSideEffects: false },
   // Inlines named constants, which a user's bundler cannot do once they are `var`s.
   minifySyntax: true,
-  noExternal: builtIn,
   async onSuccess() {
-    for (const name of builtIn)
-      await copyFile(`node_modules/${name}/LICENSE`, `dist/LICENSE.${name}`);
     if (flags.dts !== false && !lacksBundler) await buildDeclarations();
+    await buildTools();
   },
 }));
