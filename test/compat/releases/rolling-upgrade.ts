@@ -1,38 +1,39 @@
-// A 0.1.0 worker on a queue whose other users have delays and custom types.
-import { setTimeout as sleep } from "node:timers/promises";
+// A released worker on a queue whose other users have features that it lacks.
 import { expect, it } from "vitest";
 import { deferred } from "../../support.js";
 import { eventually, Money, natsForTest, types } from "./peers.js";
-import { openQueue } from "./queues.js";
+import { EMPTY, openQueue } from "./queues.js";
 
-const EMPTY = { waiting: 0, active: 0, delayed: 0, dead: 0 };
+/** `runs` records each run of `job.run` by a worker that `work` started. */
+async function openBoth(packages) {
+  const { open } = await natsForTest();
+  const queues = {
+    released: await openQueue(packages.released, open),
+    current: await openQueue(packages.current, open, { types }),
+  };
+  const runs = [];
+  const work = (by, others, settings) => {
+    const run = (payload, { context }) => runs.push({ by, payload, ...context, at: Date.now() });
+    return queues[by].work({ run, ...others }, settings);
+  };
+  const emptied = () =>
+    eventually(async () => expect(await queues.current.counts()).toEqual(EMPTY));
+  return { ...queues, runs, work, emptied };
+}
 
+/** For 0.1.0, which has neither delayed commands nor custom types. */
 export function testRollingUpgrade(packages) {
-  /** `runs` gets each run of `job.run` by a worker that `work` started. */
-  async function start() {
-    const { open } = await natsForTest();
-    const queues = {
-      released: await openQueue(packages.released, open),
-      current: await openQueue(packages.current, open, { types }),
-    };
-    const runs = [];
-    const work = (by, others, settings) => {
-      const run = (payload, { context }) => runs.push({ by, payload, ...context, at: Date.now() });
-      return queues[by].work({ run, ...others }, settings);
-    };
-    const emptied = () =>
-      eventually(async () => expect(await queues.current.counts()).toEqual(EMPTY));
-    return { ...queues, runs, work, emptied };
-  }
+  const start = () => openBoth(packages);
 
   it("keeps a delayed command from a released worker, until a current one moves it", async () => {
     const { current, runs, work, emptied } = await start();
     await work("released");
     await current.enqueue("job.run", "later", { delay: 1000, headers: { user: "ada" } });
+    const due = Date.now() + 1000;
+    await eventually(() => expect(Date.now()).toBeGreaterThan(due));
     await current.enqueue("job.run", "now");
-    await sleep(1500);
     await eventually(() => expect(runs).toMatchObject([{ payload: "now" }]));
-    expect(await current.counts()).toMatchObject({ dead: 0 });
+    expect(await current.counts()).toMatchObject({ delayed: 1, dead: 0 });
 
     await work("current");
     await emptied();
@@ -120,5 +121,43 @@ export function testRollingUpgrade(packages) {
     expect(runs.map(({ payload }) => payload).sort((a, b) => a.id - b.id)).toStrictEqual(sent);
     expect(runs.filter(({ payload, at }) => at < payload.due)).toEqual([]);
     expect(new Set(runs.map(({ by }) => by))).toEqual(new Set(["released", "current"]));
+  });
+}
+
+/** For releases up to 0.2.0, which read no typed array except `Uint8Array`. */
+export function testQueuedTypedArrays(packages) {
+  const payload = { samples: new Float32Array([1.5]), bytes: Uint8Array.of(1, 2).buffer };
+
+  it.each(["released", "current"])(
+    "keeps a typed array that a released worker took, for the %s package to replay",
+    async (operator) => {
+      const { runs, work, emptied, ...queues } = await openBoth(packages);
+      const worker = await work("released", {}, { concurrency: 1 });
+      await queues.current.enqueue("job.run", payload);
+      await queues.current.enqueue("job.run", "next");
+      await eventually(() => expect(runs).toMatchObject([{ payload: "next" }]));
+      await worker.close();
+
+      const [letter] = await queues.current.deadLetters.list();
+      expect(letter).toMatchObject({ attempts: 1, error: { code: "BAD_REQUEST" } });
+      expect(letter.payload).toStrictEqual(payload);
+      const { deadLetters } = queues[operator];
+      for (const { sequence } of await deadLetters.list()) await deadLetters.replay(sequence);
+      await work("current");
+      await emptied();
+      expect(runs.map((run) => run.payload)).toStrictEqual(["next", payload]);
+    },
+  );
+
+  it("lists a dead letter whose error holds a typed array", async () => {
+    const { released, current, work } = await openBoth(packages);
+    await work("current", { check: (_, call) => Promise.reject(call.fail("NOISY", payload)) });
+    await released.enqueue("job.check", 1);
+    await eventually(async () =>
+      expect(await released.deadLetters.list()).toMatchObject([
+        { payload: 1, error: { code: "NOISY" } },
+      ]),
+    );
+    expect((await current.deadLetters.list())[0].error.data).toStrictEqual(payload);
   });
 }
