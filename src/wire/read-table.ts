@@ -1,5 +1,5 @@
 import { asBuffer, fromBase64 } from "./bytes.js";
-import { CollisionBudget } from "./collisions.js";
+import { CollisionBudget, MAX_HASHED_LENGTH } from "./collisions.js";
 import { decoderFor, type TypeTable } from "./custom-types.js";
 import { BUILT_IN_TAGS, CONSTANTS, MAX_BIGINT_DIGITS } from "./format.js";
 import {
@@ -116,7 +116,9 @@ function readRows(
     if (typeof tag !== "string") return row.map((reference) => read(reference, depth + 1));
     if (tag === "Set" || tag === "Map" || tag === "null") return readEntries(tag, row, depth + 1);
     const holder = rowAfterTag(row);
-    if (BUILT_IN_TAGS.includes(tag) || holder.length !== 1) throw notRich(name);
+    // Tags are collected in a `Set`, where very long ones would collide.
+    const isTypeName = tag.length <= MAX_HASHED_LENGTH && !BUILT_IN_TAGS.includes(tag);
+    if (!isTypeName || holder.length !== 1) throw notRich(name);
     return readCustom(tag, read(holder[0], depth + 1));
   }
 

@@ -2,10 +2,9 @@ import { Base64Placeholders, isBuffer } from "./bytes.js";
 import { CONSTANTS, type Encoded, MAX_DEPTH, RICH } from "./format.js";
 import { type Leaf, type Members, Walker } from "./walker.js";
 
-/**
- * The writer remembers only this many different primitives. In most data the repeated ones occur
- * early, and the limit bounds the cost of a large `Map` and of keys that were chosen to collide.
- */
+// Of each 8,192 new primitives the writer remembers the first 512, and then it starts again. That
+// finds the often repeated ones, and bounds the cost of a large `Map` and of keys that collide.
+const PRIMITIVES_PER_ROUND = 8192;
 const MAX_REMEMBERED = 512;
 
 /** Writes extended JSON in one pass. `visit` adds a value's row, and returns a reference to it. */
@@ -15,6 +14,7 @@ export class TableWriter extends Walker {
   // A value that occurs again reuses its row. `height` is the levels of nesting in the row.
   readonly #objects = new Map<unknown, { index: number; height: number }>();
   readonly #primitives = new Map<unknown, number>();
+  #newPrimitives = 0;
   #deepest = 0;
   #hasCustom = false;
 
@@ -28,9 +28,11 @@ export class TableWriter extends Walker {
     index = this.#rows.push(null) - 1;
     const row = super.visit(value);
     this.#rows[index] = row;
+    const place = this.#newPrimitives++ % PRIMITIVES_PER_ROUND;
+    if (place === 0) this.#primitives.clear();
     // A custom type is not remembered here, because it has a height.
     const isLeaf = row === value || (row as unknown[])[0] === "BigInt";
-    if (isLeaf && this.#primitives.size < MAX_REMEMBERED) this.#primitives.set(value, index);
+    if (isLeaf && place < MAX_REMEMBERED) this.#primitives.set(value, index);
     return index;
   }
 

@@ -113,6 +113,11 @@ describe("keys that collide", () => {
     expect(thrownBy(() => read(bare)).code).toBe("TOO_LARGE");
   });
 
+  it("are refused as the names of types, before the names are collected", () => {
+    const table = JSON.stringify([[longString(0), 1], [-1]]);
+    expect(thrownBy(() => read(table)).message).toContain("is not in busmap's rich format");
+  });
+
   it("are refused by the sender, before a structured clone would build them", () => {
     const ids = new Set(collidingBigints(4500));
     for (const write of [encodePayload, packPayload])

@@ -49,6 +49,11 @@ it("writes more different primitives than it remembers", () => {
   expect(text.match(/paid/g)).toHaveLength(1);
 });
 
+it("shares a repeated primitive that first occurs after many others", () => {
+  const value = [Array.from({ length: 1000 }, (_, id) => id), Array(100_000).fill("paid")];
+  expect(tableOf(value).length).toBeLessThan(devalue.stringify(value).length * 1.5);
+});
+
 const cell = fc.oneof(
   { weight: 4, arbitrary: fc.integer({ min: -8, max: 12 }) },
   fc.constantFrom("Map", "Set", "Date", "BigInt", "null", "Uint8Array", "ArrayBuffer", "Buffer"),
