@@ -28,6 +28,9 @@ describe("completion", () => {
     ['bus.send("order.process", { type: "group", ¦ })', ["amount", "members"]],
     ['bus.invoker("student", "¦")', ["add", "delete", "list"]],
     ['bus.module("student", { ¦ })', ["add", "delete", "list"]],
+    ['scope(bus, "student.add", (_, next) => next()).module("student", { ¦ })', ["add"]],
+    ["invokers(bus).¦", ["order", "pay", "student", "teacher"]],
+    ["tryInvokers(bus).student.¦", ["add", "delete", "list"]],
     ['bus.emit("¦")', ["app.ready", "student.added", "student.deleted"]],
     ['bus.handle("student.add", (_, call) => { throw call.fail("¦") })', ["TAKEN"]],
   ])("in %s", (code, expected) => {
@@ -50,6 +53,10 @@ describe("hover", () => {
     [
       'bus.han¦dle("pay.card", () => receipt)',
       /handler: \(payload: Payment, .*\) => Awaitable<Receipt>/,
+    ],
+    [
+      "invokers(bus).student.a¦dd",
+      /^\(property\) add: \(payload: \{ name: string; \}, .*\) => Promise<Student>$/,
     ],
     ['bus.handle("pay.card", (¦p) => receipt)', /^\(parameter\) p: Payment$/],
     ['bus.handle("order.process", (¦p) => 1, { priority: 1 })', /^\(parameter\) p: Order$/],

@@ -26,6 +26,18 @@ it.each([
   ],
   [`bus.invoker("student", "ad")({ name: "" })`, `"ad"`, `'"add" | "delete" | "list"'`],
   [`bus.invoker("studnt", "add")({ name: "" })`, `"studnt"`, "studnt"],
+  [`invokers(bus).student.lisst()`, "lisst", "Did you mean 'list'?"],
+  [`invokers(bus).student.add({ name: 1 })`, "name", "'number' is not assignable to type 'string'"],
+  [
+    `scope(bus, "student.add", (_, next) => next()).module("pay", {})`,
+    `"pay"`,
+    `'"pay"' is not assignable to parameter of type '"student"'`,
+  ],
+  [
+    `const half = { list: () => [] }; scope(bus, ["student.add", "student.list"], (_, next) => next()).module("student", half)`,
+    "half",
+    "Property 'add' is missing",
+  ],
   [`bus.find("pays", "x")?.({ cents: 1 })`, `"pays"`, "pays"],
   [
     `bus.handle("student.ad", (p, call) => { throw call.fail("TAKEN", p.name) })`,
@@ -163,4 +175,19 @@ it.each([
   ],
 ])("%s", (code, at, says) => {
   expect(open(code).errors()).toEqual([{ at, message: expect.stringContaining(says) }]);
+});
+
+it("names real types when a handler needs context that a contract's bus lacks", () => {
+  const [error, ...others] = open(`import type { Handler, None } from "busmap";
+import { type CommandsOf, defineContract } from "busmap/contract";
+import { z } from "zod";
+const contract = defineContract({ user: { me: { result: z.string() } } });
+type Map = CommandsOf<typeof contract>;
+declare const me: Handler<Map, "user.me", None, { user: string }>;
+createBus<Map>().handle("user.me", me);`).errors();
+
+  expect(others).toEqual([]);
+  expect(error.message).toContain("CommandCall<");
+  expect(error.message).toMatch(/Property 'user' is missing.*$/);
+  expect(error.message).not.toMatch(/import\(|Two different types/);
 });

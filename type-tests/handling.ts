@@ -272,3 +272,13 @@ declare const region: "north" | "south";
 createBus<Record<typeof region, { open: { payload: number; result: number } }>>().module(region, {
   open: (n) => n + 1,
 });
+
+// A `Handler` may return any thenable, so its result is a promise only after `Promise.resolve`.
+declare const lazyRow: PromiseLike<boolean>;
+const lazyHandler: Handler<Commands, "student.delete"> = () => lazyRow;
+bus.handle("student.delete", (payload, call) => {
+  const result = lazyHandler(payload, call);
+  // @ts-expect-error it may have no `catch`
+  result satisfies boolean | Promise<boolean>;
+  return Promise.resolve(result) satisfies Promise<boolean>;
+});

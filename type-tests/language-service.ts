@@ -61,6 +61,19 @@ export function open(code: string) {
         .displayPartsToString(service.getQuickInfoAtPosition(file, cursor)?.displayParts)
         .replace(/\s+/g, " "),
     definitions: () => service.getDefinitionAtPosition(file, cursor)?.map(locate),
+    /** The text of the comment and tags that a hover shows. */
+    documentation() {
+      const { documentation, tags = [] } = service.getQuickInfoAtPosition(file, cursor) ?? {};
+      return [ts.displayPartsToString(documentation), ...tags.map(({ name }) => `@${name}`)];
+    },
+    /** The lines on which the editor strikes a name through. */
+    deprecations: () =>
+      service
+        .getSuggestionDiagnostics(file)
+        .filter(({ reportsDeprecated }) => reportsDeprecated)
+        .map(({ start, length }) => locate({ fileName: file, textSpan: { start, length } })),
+    implementations: () => service.getImplementationAtPosition(file, cursor)?.map(locate),
+    references: () => service.getReferencesAtPosition(file, cursor)?.map(locate),
     renames: () => service.findRenameLocations(file, cursor, false, false, {})?.map(locate),
   };
 }
