@@ -48,13 +48,11 @@ import { contract } from "./contract.js";
 bus.use(checkResults(contract));
 assertHandled(bus, contract);
 export const handler = createHttpHandler(createGateway(bus, { expose: schemasOf(contract, ["*"]) }));`,
-    "client.ts": `import { createBus } from "busmap";
-import type { ClientCommandsOf } from "busmap/contract";
-import { remote } from "busmap/gateway";
+    "client.ts": `import type { ClientCommandsOf } from "busmap/contract";
+import { createClient } from "busmap/gateway";
 import { httpTransport } from "busmap/http";
 import type { contract } from "./contract.js";
-export const client = createBus<ClientCommandsOf<typeof contract>>();
-client.fallback("*", remote(httpTransport({ url: "/rpc" })));`,
+export const client = createClient<ClientCommandsOf<typeof contract>>(httpTransport({ url: "/rpc" }));`,
   }),
   call: (module, id, payload) => `client.send("${module}.c${id}", ${payload})`,
 };

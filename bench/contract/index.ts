@@ -6,18 +6,20 @@ import { COMPILERS, checkMs } from "../types/compilers.js";
 import { writeApp } from "../types/generate.js";
 import { DIALECTS, generate } from "./generate.js";
 
-/** A larger app takes long enough to be steady, and too long to repeat. */
+/** A larger app takes long enough to be steady. It is checked once, and only over HTTP. */
 const LARGEST_REPEATED = 1000;
 
 function measureChecks(size: number): Row[] {
-  const trials = Object.entries(DIALECTS).flatMap(([contestant, dialect]) => {
+  const isLarge = size > LARGEST_REPEATED;
+  const dialects = Object.entries(DIALECTS).filter(([name]) => !isLarge || name.endsWith("HTTP"));
+  const trials = dialects.flatMap(([contestant, dialect]) => {
     const folder = writeApp(`zod ${contestant} ${size}`, generate(dialect, size));
     return Object.entries(COMPILERS).map(([version, compiler]) => ({
       contestant,
       measure: () => ({ [`tsc ${version}, ${size} with zod`]: checkMs(compiler, folder) }),
     }));
   });
-  return runRounds(trials, size > LARGEST_REPEATED ? 1 : 3, () => "ms");
+  return runRounds(trials, isLarge ? 1 : 2, () => "ms");
 }
 
 export function measure(): Row[] {
@@ -27,5 +29,5 @@ export function measure(): Row[] {
     contestant: "toOpenApi",
     measure: () => timeDocument(`${size}`),
   }));
-  return [...sizes.flatMap(measureChecks), ...runRounds(documents, 3, () => "µs a command")];
+  return [...sizes.flatMap(measureChecks), ...runRounds(documents, 1, () => "µs a command")];
 }

@@ -21,6 +21,8 @@ export function measure(): Row[] {
         "async function around a Map",
         "the same with `return await`",
         "busmap handle",
+        "busmap invokers",
+        "busmap invokers, looked up at each call",
         "busmap module",
         "busmap handlers",
         "@nestjs/cqrs",

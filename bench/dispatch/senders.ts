@@ -1,4 +1,4 @@
-import { createBus, type Scope, scope } from "busmap";
+import { createBus, invokers, type Scope, scope } from "busmap";
 import type { ActionHandler, Context } from "moleculer";
 import {
   type Around,
@@ -57,6 +57,27 @@ export const senders: Record<string, Contestant> = {
     const bus = createBus<Commands>();
     for (const { name, handler } of commands) bus.handle(name, handler);
     return through(bus, middleware);
+  },
+
+  "busmap invokers"(middleware) {
+    const bus = createBus<Commands>();
+    for (const { name, handler } of commands) bus.handle(name, handler);
+    for (const each of middleware) bus.use(each);
+    const modules = invokers(bus);
+    const functions = commands.map(({ module, command }) => modules[module]?.[command] as Handler);
+    return (index, payload) => at(functions, index)(payload);
+  },
+
+  // A call site in an app names one command, so each command gets a call site of its own here.
+  "busmap invokers, looked up at each call"() {
+    const bus = createBus<Commands>();
+    for (const { name, handler } of commands) bus.handle(name, handler);
+    const sites: Handler[] = new Function(
+      "invokers",
+      "bus",
+      `return [${names.map((name) => `(payload) => invokers(bus).${name}(payload)`)}]`,
+    )(invokers, bus);
+    return (index, payload) => at(sites, index)(payload);
   },
 
   "busmap scopes"(middleware) {

@@ -56,8 +56,6 @@ export type Commands = {
 /** `#` is the map's largest module. */
 export const CONSTRUCTS: Record<string, string> = {
   "empty use": "bus.has(text);",
-  "a run-time name": "await bus.send(text as CommandName<Commands>, JSON.parse(text));",
-  find: 'await bus.find("#", text)?.(JSON.parse(text));',
   "a gateway's module.*": 'createGateway(bus, { expose: { "#.*": anything } });',
   "a remote fallback": 'bus.fallback("*", remote(transport));',
   "wide middleware":
@@ -67,7 +65,7 @@ export const CONSTRUCTS: Record<string, string> = {
 export function generateUse({ source, module }: BigMap, construct: string): Files {
   return {
     "map.ts": source,
-    "use.ts": `import { type CommandName, createBus } from "busmap";
+    "use.ts": `import { createBus } from "busmap";
 import { createGateway, remote, type Transport } from "busmap/gateway";
 import type { Commands } from "./map.js";
 declare const text: string, transport: Transport;

@@ -87,7 +87,9 @@ ${each(commands, (c) => `scoped.handle("${module}.${c.key}", ${handler(c)});`)}`
       `export interface Commands_${module} {\n${map(module, commands)}\n}\n${registration(module, commands)}`,
     callerImport: () => `import { ${usesInvokers ? "api" : "bus"} } from "../app.js";`,
     call: ({ module, key }, payload) =>
-      usesInvokers ? `api.${module}.${key}(${payload})` : `bus.send("${module}.${key}", ${payload})`,
+      usesInvokers
+        ? `api.${module}.${key}(${payload})`
+        : `bus.send("${module}.${key}", ${payload})`,
     root: (modules) => ({
       "app.ts": `import { createBus, invokers } from "busmap";
 ${each(modules, (module) => `import { type Commands_${module}${style === "handlers" ? `, ${module}` : ""} } from "./modules/${module}.js";`)}

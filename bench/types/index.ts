@@ -5,31 +5,28 @@ import { COMPILERS, checkMs } from "./compilers.js";
 import { CONSTRUCTS, generateUse, MAPS } from "./constructs.js";
 import { type App, generate, writeApp } from "./generate.js";
 
-const APPS: App[] = [
+/** The first app is the baseline. These are close to it, so they need several samples. */
+const REPEATED_APPS: App[] = [
   "trpc",
-  "plain",
   "busmap nested handle",
-  "busmap flat handle",
   "busmap nested module",
-  "busmap flat module",
-  "busmap nested handlers",
-  "busmap flat handlers",
-  "busmap nested scope",
+  "busmap nested module invokers",
+  "busmap nested handlers invokers",
 ];
+const OTHER_APPS: App[] = ["busmap nested handlers", "busmap flat module", "busmap nested scope"];
 
 export { COMPILERS, checkMs };
 
-function appTrials(): Trial[] {
-  const sizes = process.env.SIZES?.split(",").map(Number) ?? [500, 1000, 5000];
-  const apps = sizes.flatMap((size) =>
-    APPS.map((app) => ({ app, size, folder: writeApp(`${app} ${size}`, generate(app, size)) })),
-  );
-  return Object.entries(COMPILERS).flatMap(([version, compiler]) =>
-    apps.map(({ app, size, folder }) => ({
+function appTrials(apps: App[], size: number, version: keyof typeof COMPILERS): Trial[] {
+  return apps.map((app) => {
+    const folder = writeApp(`${app} ${size}`, generate(app, size));
+    return {
       contestant: app === "trpc" ? "tRPC" : app,
-      measure: () => ({ [`tsc ${version}, ${size} commands`]: checkMs(compiler, folder) }),
-    })),
-  );
+      measure: () => ({
+        [`tsc ${version}, ${size} commands`]: checkMs(COMPILERS[version], folder),
+      }),
+    };
+  });
 }
 
 function constructTrials(): Trial[] {
@@ -45,5 +42,14 @@ function constructTrials(): Trial[] {
 }
 
 export function measure(): Row[] {
-  return runRounds([...appTrials(), ...constructTrials()], 3, () => "ms");
+  const sizes = process.env.SIZES?.split(",").map(Number) ?? [5000];
+  const run = (trials: Trial[], rounds: number): Row[] => runRounds(trials, rounds, () => "ms");
+  return [
+    ...sizes.flatMap((size) => [
+      ...run(appTrials(REPEATED_APPS, size, "5.9"), 3),
+      ...run(appTrials(OTHER_APPS, size, "5.9"), 1),
+      ...run(appTrials(REPEATED_APPS, size, "7"), 1),
+    ]),
+    ...run(constructTrials(), 1),
+  ];
 }
