@@ -6,7 +6,7 @@ import { generate, writeApp } from "../../bench/types/generate.js";
 describe("type instantiations", () => {
   const libraries = new Map();
 
-  /** Checks the files whose path holds `only`, and gives the count and the number of errors. */
+  /** Checks the files whose path holds `only`, and returns the count and the number of errors. */
   function check(files, only) {
     const folder = writeApp("budgets", files);
     const config = JSON.parse(ts.sys.readFile(`${folder}/tsconfig.json`));
@@ -34,6 +34,8 @@ describe("type instantiations", () => {
     ["nested handlers", 515],
     ["flat handlers", 580],
     ["nested scope", 435],
+    ["nested module invokers", 1],
+    ["nested handlers invokers", 1],
   ])("for each further command of a %s app", (app, budget) => {
     const [small, large] = [100, 300].map((size) => check(generate(`busmap ${app}`, size), ".ts"));
     expect(small.errors + large.errors).toBe(0);
