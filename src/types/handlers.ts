@@ -53,16 +53,12 @@ export type Handler<
   Context = None,
 > = HandlerOf<Commands, Name, Events, Context>;
 
-/**
- * `remote` returns `Promise<never>`. Listing it spares a comparison with the intersection of every
- * result, which takes quadratic time.
- */
 export type FallbackOf<Commands, Name, Events, Context> = Deferred<
   Name,
   (
     payload: PayloadOf<Commands, Name>,
     call: CallOf<Commands, Name, Events, Context>,
-  ) => Awaitable<OrOnlyAny<FitAll<ResultSlots<Commands, Name>>>> | Promise<never>
+  ) => Awaitable<OrOnlyAny<FitAll<ResultSlots<Commands, Name>>>>
 >;
 
 /** The handlers of a module's commands in `Scope`. For a union of modules, each must serve them all. */
