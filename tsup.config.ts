@@ -68,15 +68,11 @@ async function buildDeclarations(): Promise<void> {
   }
 }
 
-// TEMPORARY: until every checkout has rollup-plugin-dts. Then `dts` below is just `false`.
-const lacksBundler = !ts.sys.directoryExists("node_modules/rollup-plugin-dts");
-
 export default defineConfig((flags) => ({
   entry: ["src/entries/*.ts"],
   format: ["esm", "cjs"],
   target: "es2022",
   platform: "neutral",
-  dts: lacksBundler,
   clean: true,
   // Entry points share one copy of the core, in both formats.
   splitting: true,
@@ -84,7 +80,7 @@ export default defineConfig((flags) => ({
   // Inlines named constants, which a user's bundler cannot do once they are `var`s.
   minifySyntax: true,
   async onSuccess() {
-    if (flags.dts !== false && !lacksBundler) await buildDeclarations();
+    if (flags.dts !== false) await buildDeclarations();
     await buildTools();
   },
 }));
