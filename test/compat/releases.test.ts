@@ -3,11 +3,13 @@ import { beforeAll, describe } from "vitest";
 import { testAdditions } from "./releases/additions.js";
 import { testBridges } from "./releases/bridges.js";
 import { buildRelease, lacksHistory } from "./releases/build.js";
+import { testContexts } from "./releases/contexts.js";
 import { testHttp } from "./releases/http.js";
 import { testNats } from "./releases/nats.js";
 import { testPrograms } from "./releases/programs.js";
 import { testQueues } from "./releases/queues.js";
 import { testRollingUpgrade } from "./releases/rolling-upgrade.js";
+import { testStreamsAndTypes } from "./releases/streams-and-types.js";
 import releases from "./releases.json";
 
 for (const { version, commit } of releases) {
@@ -29,6 +31,7 @@ for (const { version, commit } of releases) {
       describe("over NATS", () => testNats(pair));
       describe("a bridge", () => testBridges(pair));
       describe("a queue", () => testQueues(pair));
+      if (version !== "0.1.0") testStreamsAndTypes(pair);
     });
 
     describe("to the current Node handler", () =>
@@ -38,6 +41,8 @@ for (const { version, commit } of releases) {
       describe("beside newer features", () => testAdditions(packages));
       describe("in a rolling upgrade", () => testRollingUpgrade(packages));
     }
+
+    describe("a context that is", () => testContexts(packages));
 
     describe("its programs, on the current package", () => testPrograms(packages));
   });

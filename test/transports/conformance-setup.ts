@@ -23,8 +23,14 @@ export type Adapter = (
   client: { types?: CustomTypes },
 ) => Promise<Served>;
 
-/** Gives what serves `handlers` as the module `test`, and makes a client for it. */
-export function connectWith(serve: Adapter) {
+export function busOver(transport) {
+  const bus = createBus();
+  bus.fallback("*", remote(transport));
+  return bus;
+}
+
+/** Returns a function that serves `handlers` as the module `test`, and makes a client for it. */
+export function connectWith(serve: Adapter, createSender = busOver) {
   return async (handlers, { server = {}, client: clientOptions = {}, ...gatewayOptions } = {}) => {
     const bus = createBus();
     const signals = [];
@@ -37,8 +43,7 @@ export function connectWith(serve: Adapter) {
     }
     const gateway = createGateway(bus, { expose: { "*": unchecked }, onError, ...gatewayOptions });
     const served = await serve(gateway, server, clientOptions);
-    const client = createBus();
-    client.fallback("*", remote(served.transport));
+    const client = createSender(served.transport);
     const errorOf = async (...call) => (await client.trySend(...call)).error;
     return { ...served, bus, client, errorOf, signals, onError };
   };

@@ -5,7 +5,7 @@ import { retry, timeout } from "busmap/middleware";
 import { describe, expect, it, vi } from "vitest";
 import { abortListeners, deferred, drain, throwing } from "../support.js";
 import { eventually, RICH_VALUE } from "./call-sites.js";
-import { echo, MAX_BYTES, untilAbort } from "./conformance-setup.js";
+import { busOver, echo, MAX_BYTES, untilAbort } from "./conformance-setup.js";
 import { VALUES } from "./conformance-values.js";
 import { INVOICE, isInvoice, types } from "./custom-types.js";
 
@@ -214,7 +214,8 @@ function testEndings(connect) {
     const flaky = vi
       .fn(idle)
       .mockImplementationOnce(throwing(new BusError("UNAVAILABLE", "test.flaky", "")));
-    const { client, bus } = await connect({ flaky });
+    const { transport, bus } = await connect({ flaky });
+    const client = busOver(transport);
     client.use(retry({ delay: 0 }));
     for (const end of [client, bus]) end.use(timeout(20_000));
     const controller = new AbortController();

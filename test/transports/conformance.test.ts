@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { getRequestListener } from "@hono/node-server";
+import { createClient } from "busmap/gateway";
 import { createHttpHandler, httpTransport } from "busmap/http";
 import { createNodeHandler } from "busmap/node";
 import { portTransport, servePort } from "busmap/port";
@@ -38,6 +39,8 @@ describe("the Fetch handler", () =>
   testConformance(overHttp((...given) => getRequestListener(createHttpHandler(...given)))));
 
 describe("the Node handler", () => testConformance(overHttp(createNodeHandler)));
+
+describe("createClient", () => testConformance(overHttp(createNodeHandler), createClient));
 
 describe("a MessageChannel", () =>
   testConformance(async (...given) => {

@@ -20,7 +20,7 @@ export async function lacksHistory(commit) {
 function load(folder) {
   const require = createRequire(join(folder, "package.json"));
   const entries = Object.keys(require("busmap/package.json").exports)
-    .filter((path) => path !== "./package.json")
+    .filter((path) => !["./package.json", "./editor"].includes(path))
     .map((path) => require(`busmap${path.slice(1)}`));
   const { connect } = require("@nats-io/transport-node");
   return Object.assign({ folder, connect, main: require.resolve("busmap") }, ...entries);
