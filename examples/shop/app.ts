@@ -1,59 +1,61 @@
+// The whole app, wired in the order in which a call passes through it.
 import type { PGlite } from "@electric-sql/pglite";
-import { type Bus, createBus, iterate, reactTo, scope } from "busmap";
+import { type Bus, createBus, invokers, reactTo, whenIdle } from "busmap";
 import { assertHandled, checkResults } from "busmap/contract";
 import { deferEvents } from "busmap/middleware";
+import { createScopes } from "./access.js";
 import type { Context } from "./context.js";
-import { type Commands, contract, type Events } from "./contract.js";
+import { type Commands, contract } from "./contract.js";
+import type { Events } from "./events.js";
+import { createLive } from "./live/handlers.js";
 import { mail } from "./mail/handlers.js";
 import { orders } from "./order/handlers.js";
-import { outbox, type Raised, store } from "./outbox/handlers.js";
-import * as stock from "./stock/handlers.js";
-import * as user from "./user/handlers.js";
+import { createOutbox } from "./outbox/handlers.js";
+import { stock } from "./stock/handlers.js";
+import { transaction } from "./transaction.js";
+import { guests, members } from "./user/handlers.js";
 
-export type Shop = Bus<Commands, Events, Context>;
+export interface Shop {
+  readonly bus: Bus<Commands, Events, Context>;
+  /** Waits for the mail that is on its way. Close the server before it, and the database after. */
+  close(): Promise<void>;
+}
 
-export async function openShop(pool: PGlite, sendMail: Context["sendMail"]): Promise<Shop> {
+const OUTBOX_CHECK_MS = 1000;
+
+export function openShop(pool: PGlite, sendMail: Context["sendMail"]): Shop {
   const bus = createBus<Commands, Events, Context>({ context: { db: pool, sendMail } });
 
+  // 1. Middleware. Mail, password hashing and streams take long, so they stay out of transactions.
   bus.use(deferEvents());
-  // One transaction for each command, which nested sends join. Its events are stored in it.
-  bus.use((call, next) => {
-    if (call.context.db !== pool) return next();
-    return pool.transaction(async (db) => {
-      const events: Raised[] = [];
-      const emit = (name: string, payload: unknown): unknown => events.push({ name, payload });
-      const result = await next({ context: { db }, emit });
-      for (const id of await store(db, events)) call.emit("outbox.stored", id);
-      call.signal?.throwIfAborted();
-      return result;
-    });
-  });
+  bus.use(["order.place", "stock.set", "stock.reserve"], transaction(pool));
   bus.use(checkResults(contract));
 
-  const signedIn = scope(bus, ["user.me", "order.*", "live.*", "stock.set"], async (call, next) => {
-    const found = await user.findUser(call.context);
-    if (!found) throw call.fail("UNAUTHORIZED");
-    return next({ context: { user: found } });
-  });
-  const admin = scope(signedIn, ["live.*", "stock.set"], (call, next) =>
-    call.context.user.role === "admin" ? next() : Promise.reject(call.fail("FORBIDDEN")),
-  );
-
-  bus.handle("user.register", user.register);
-  bus.handle("user.login", user.login);
-  bus.handle("stock.list", stock.list);
-  bus.handle("stock.reserve", stock.reserve);
-  bus.module("mail", mail);
-  bus.module("outbox", outbox);
-  signedIn.handle("user.me", user.me);
+  // 2. Handlers, each under the scope that says who may call it.
+  const { anyone, signedIn, admin } = createScopes(bus);
+  anyone.module("user", guests);
+  anyone.module("stock", stock);
+  signedIn.module("user", members);
   signedIn.module("order", orders);
-  admin.handle("stock.set", stock.set);
-  admin.handle("live.orders", (_, { signal }) => iterate(bus, "order.placed", { signal }));
+  admin.module("stock", stock);
+  admin.module("live", createLive(bus));
+  bus.module("mail", mail);
+  bus.module("outbox", createOutbox());
   assertHandled(bus, contract);
 
-  reactTo(bus, "order.placed", (order, event) => event.send("mail.confirm", order));
-  reactTo(bus, "outbox.stored", (id, event) => event.send("outbox.deliver", id));
-  // What a crash or a failed reaction left undelivered.
-  for (const id of await bus.send("outbox.waiting")) bus.emit("outbox.stored", id);
-  return bus;
+  // 3. What follows a commit.
+  reactTo(bus, "outbox.due", (_, event) => invokers(event).outbox.deliver());
+  reactTo(bus, "order.placed", (order, event) => invokers(event).mail.confirm(order));
+  reactTo(bus, "stock.soldOut", (item, event) => invokers(event).mail.reportSoldOut(item));
+
+  // 4. A timer finds the events that a crash or a failed reaction left in the outbox.
+  const timer = setInterval(() => bus.emit("outbox.due"), OUTBOX_CHECK_MS);
+
+  return {
+    bus,
+    close() {
+      clearInterval(timer);
+      return whenIdle(bus);
+    },
+  };
 }

@@ -1,8 +1,9 @@
 import type { Pattern } from "busmap";
 import { type CommandsOf, defineContract, toOpenApi } from "busmap/contract";
+import { liveContract } from "./live/contract.js";
 import { mailContract } from "./mail/contract.js";
-import { type OrderEvents, orderContract } from "./order/contract.js";
-import { type OutboxEvents, outboxContract } from "./outbox/contract.js";
+import { orderContract } from "./order/contract.js";
+import { outboxContract } from "./outbox/contract.js";
 import { stockContract } from "./stock/contract.js";
 import { userContract } from "./user/contract.js";
 
@@ -10,12 +11,12 @@ export const contract = defineContract({
   ...userContract,
   ...stockContract,
   ...orderContract,
+  ...liveContract,
   ...mailContract,
   ...outboxContract,
 });
 
 export type Commands = CommandsOf<typeof contract>;
-export type Events = OrderEvents & OutboxEvents;
 
 /** What the network may reach, and the statuses of the declared errors. */
 export const exposed: Pattern<Commands>[] = [

@@ -8,9 +8,10 @@ import { contract, exposed, openApi, status } from "./contract.js";
 
 const folderOf = (file: string): string => fileURLToPath(new URL(".", import.meta.resolve(file)));
 
-export function createServer(shop: Shop): Express {
-  const rpc = createNodeHandler(createGateway(shop, { expose: schemasOf(contract, exposed) }), {
+export function createServer({ bus }: Shop, shutdown?: AbortSignal): Express {
+  const rpc = createNodeHandler(createGateway(bus, { expose: schemasOf(contract, exposed) }), {
     status,
+    shutdown,
     context: (request, reply) => ({ cookie: request.headers.cookie, replyHeaders: reply.headers }),
   });
   return express()

@@ -1,7 +1,10 @@
+import { createClient } from "busmap/gateway";
+import { httpTransport } from "busmap/http";
+
 /** A caller with a cookie jar, over plain HTTP. */
 export function browserOf(url) {
   let cookie = "";
-  return async (name, payload) => {
+  const call = async (name, payload) => {
     const response = await fetch(`${url}/rpc/${name}`, {
       method: "POST",
       headers: { "content-type": "application/json", cookie },
@@ -10,7 +13,12 @@ export function browserOf(url) {
     cookie = response.headers.get("set-cookie")?.split(";")[0] ?? cookie;
     return { status: response.status, ...(await response.json()) };
   };
+  return Object.assign(call, { cookie: () => cookie });
 }
+
+/** busmap's own client, which keeps sending one cookie. */
+export const clientWith = (url, cookie) =>
+  createClient(httpTransport({ url: `${url}/rpc`, headers: { cookie } }));
 
 export const PASSWORD = "correct horse";
 

@@ -7,12 +7,42 @@ import { openShop } from "../../examples/shop/app.js";
 import { ADMIN, openDatabase } from "../../examples/shop/database.js";
 import { launchBrowser } from "../browser.js";
 import { root, startTypeScript } from "../processes.js";
-import { freePort } from "../support.js";
-import { orderOf, PASSWORD, signedInAs } from "./shop-client.js";
+import { drain, freePort } from "../support.js";
+import { clientWith, orderOf, PASSWORD, signedInAs } from "./shop-client.js";
+
+function dataFolder() {
+  const folder = mkdtempSync(join(tmpdir(), "busmap-shop-"));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  return folder;
+}
+
+const outboxOf = async (db) => (await db.query("SELECT * FROM outbox")).rows;
+
+it("on SIGTERM, ends an open stream, finishes a mail, and exits by itself", async () => {
+  const [DATA, PORT] = [dataFolder(), `${await freePort()}`];
+  const url = `http://127.0.0.1:${PORT}`;
+  const shop = await startTypeScript("test/examples/shop-slow-mail.ts", { PORT, DATA });
+  onTestFinished(() => shop.stop());
+  let printed = "";
+  shop.child.stdout.on("data", (text) => {
+    printed += text;
+  });
+  const admin = await signedInAs(url, ADMIN);
+  const orders = await clientWith(url, admin.cookie()).send("live.orders");
+  await admin("order.place", orderOf({ kettle: 1 }));
+  expect((await orders.next()).value.id).toBe(1);
+  await vi.waitFor(() => expect(printed).toBe("sending\n"), 20_000);
+
+  const [exit, rest] = await Promise.all([shop.stop("SIGTERM"), drain(orders)]);
+  expect([exit, rest.error.code]).toEqual([[0, null], "UNAVAILABLE"]);
+  const db = await openDatabase(PASSWORD, DATA);
+  expect(await outboxOf(db)).toEqual([]);
+  expect(printed).toBe("sending\nsent: Order 1 is confirmed\n");
+  await db.close();
+});
 
 it("mails an order whose process was killed between the commit and the delivery", async () => {
-  const DATA = mkdtempSync(join(tmpdir(), "busmap-shop-"));
-  onTestFinished(() => rmSync(DATA, { recursive: true }));
+  const DATA = dataFolder();
   const crashed = spawnSync(process.execPath, ["--import", "tsx", "test/examples/shop-crash.ts"], {
     cwd: root,
     env: { ...process.env, DATA },
@@ -21,10 +51,11 @@ it("mails an order whose process was killed between the commit and the delivery"
 
   const db = await openDatabase(PASSWORD, DATA);
   const sendMail = vi.fn();
-  const shop = await openShop(db, sendMail);
-  await vi.waitFor(async () => expect(await shop.send("outbox.waiting")).toEqual([]), 20_000);
+  const shop = openShop(db, sendMail);
+  await vi.waitFor(async () => expect(await outboxOf(db)).toEqual([]), 20_000);
+  await shop.close();
   expect(sendMail.mock.calls).toEqual([[{ to: ADMIN, subject: "Order 1 is confirmed" }]]);
-  expect(await shop.send("stock.list")).toContainEqual({ sku: "kettle", quantity: 3 });
+  expect(await shop.bus.send("stock.list")).toContainEqual({ sku: "kettle", quantity: 3 });
   await db.close();
 });
 
@@ -56,6 +87,11 @@ describe("in Chromium", () => {
     return page;
   }
 
+  it("the shop does not print a password that came from the environment", () => {
+    expect(server.greeting).toContain(ADMIN);
+    expect(server.greeting).not.toContain(PASSWORD);
+  });
+
   it("the reference page lists the exposed commands, and makes a call", async () => {
     const page = await open("/reference.html");
     await page.getByText("/stock.list").click();
@@ -67,7 +103,7 @@ describe("in Chromium", () => {
       .innerText();
     expect(JSON.parse(body).value).toContainEqual({ sku: "teapot", quantity: 1 });
     const paths = await page.locator(".opblock-summary-path").allInnerTexts();
-    expect(paths).toHaveLength(8);
+    expect(paths).toHaveLength(9);
     expect(paths.join()).not.toMatch(/reserve|mail|outbox/);
   });
 

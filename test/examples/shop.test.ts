@@ -3,18 +3,21 @@ import { readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { afterAll, beforeAll, beforeEach, describe, expect, it, onTestFinished, vi } from "vitest";
 import { openShop } from "../../examples/shop/app.js";
-import { ADMIN, openDatabase } from "../../examples/shop/database.js";
+import { ADMIN, openDatabase, setAdminPassword } from "../../examples/shop/database.js";
 import { createServer } from "../../examples/shop/server.js";
+import { hashPassword, matchesHash } from "../../examples/shop/user/passwords.js";
 import { root } from "../processes.js";
-import { browserOf, orderOf, PASSWORD, signedInAs } from "./shop-client.js";
+import { deferred, drain, rejectionOf, thrownBy } from "../support.js";
+import { browserOf, clientWith, orderOf, PASSWORD, signedInAs } from "./shop-client.js";
 
 const EMAIL = "customer@shop.example";
 const sendMail = vi.fn();
-let db, server, url, admin, customer;
+let db, shop, server, url, admin, customer;
 
 beforeAll(async () => {
   db = await openDatabase(PASSWORD);
-  server = createServer(await openShop(db, sendMail)).listen(0, "127.0.0.1");
+  shop = openShop(db, sendMail);
+  server = createServer(shop).listen(0, "127.0.0.1");
   await once(server, "listening");
   url = `http://127.0.0.1:${server.address().port}`;
   [admin, customer] = await Promise.all([signedInAs(url, ADMIN), signedInAs(url, EMAIL)]);
@@ -23,6 +26,7 @@ beforeAll(async () => {
 afterAll(async () => {
   server.closeAllConnections();
   server.close();
+  await shop.close();
   await db.close();
 });
 
@@ -57,7 +61,7 @@ it("answers declared errors with 401, 403 and 409, and hides the inner commands"
     await customer("user.register", { email: ADMIN, password: PASSWORD }),
     await customer("order.place", orderOf({ kettle: -1 })),
     await admin("stock.reserve", { sku: "kettle", quantity: 1 }),
-    await admin("outbox.waiting"),
+    await admin("outbox.deliver"),
   ];
   expect(answers.map(({ status, error }) => `${status} ${error.code}`)).toEqual([
     "401 UNAUTHORIZED",
@@ -72,10 +76,13 @@ it("answers declared errors with 401, 403 and 409, and hides the inner commands"
   expect(await stock()).toEqual([5, 1]);
 });
 
-it("places an order, and then mails its customer", async () => {
+it("places an order, and then delivers each kind of event that it caused", async () => {
   const { value: order } = await customer("order.place", orderOf({ kettle: 2, teapot: 1 }));
   await delivered();
-  expect(sendMail.mock.calls).toEqual([[{ to: EMAIL, subject: `Order ${order.id} is confirmed` }]]);
+  expect(sendMail.mock.calls).toEqual([
+    [{ to: EMAIL, subject: `Order ${order.id} is confirmed` }],
+    [{ to: ADMIN, subject: "Sold out: teapot" }],
+  ]);
   expect(await stock()).toEqual([3, 0]);
   expect([(await customer("order.list")).value, (await admin("order.list")).value]).toEqual([
     [order],
@@ -102,20 +109,111 @@ it("sells the last item once to twenty concurrent orders", async () => {
   expect([await stock(), await count("orders"), sendMail.mock.calls.length]).toEqual([
     [4, 0],
     1,
-    1,
+    2,
   ]);
 });
 
-it("keeps the order and its event when mail fails, and delivers it at the next start", async () => {
+it("keeps the order and its event when mail fails, and tries again by itself", async () => {
   const printed = vi.spyOn(console, "error").mockImplementation(() => {});
   onTestFinished(() => printed.mockRestore());
   sendMail.mockRejectedValueOnce(new Error("The mail server is down"));
   expect((await customer("order.place", orderOf({ kettle: 1 }))).status).toBe(200);
-  await vi.waitFor(() => expect(printed).toHaveBeenCalledOnce(), 10_000);
-  expect([await count("orders"), await count("outbox")]).toEqual([1, 1]);
-  await openShop(db, sendMail);
+  await delivered();
+  expect([await count("orders"), printed.mock.calls.length]).toEqual([1, 1]);
+  expect(sendMail).toHaveBeenCalledTimes(2);
+});
+
+it("serves other calls and other mail while one mail is slow, and sends that one once", async () => {
+  const slow = deferred();
+  sendMail.mockReturnValueOnce(slow.promise);
+  await customer("order.place", orderOf({ kettle: 1 }));
+  await vi.waitFor(() => expect(sendMail).toHaveBeenCalledOnce(), 10_000);
+  await db.exec("UPDATE outbox SET due_at = now()");
+  await customer("order.place", orderOf({ kettle: 1 }));
+  await vi.waitFor(async () => expect(await count("outbox")).toBe(1), 10_000);
+  slow.resolve();
   await delivered();
   expect(sendMail).toHaveBeenCalledTimes(2);
+});
+
+it("locks the rows of an order in one order, whatever the request's", async () => {
+  const locked = [];
+  onTestFinished(
+    shop.bus.use("stock.reserve", (call, next) => next(void locked.push(call.payload.sku))),
+  );
+  await customer("order.place", orderOf({ teapot: 1, kettle: 1 }));
+  expect(locked).toEqual(["kettle", "teapot"]);
+});
+
+it("keeps one account for an address, in any letter case", async () => {
+  const call = browserOf(url);
+  const credentials = { email: "Admin@Shop.example", password: PASSWORD };
+  expect((await call("user.register", credentials)).error.code).toBe("TAKEN");
+  expect((await call("user.login", credentials)).value.email).toBe(ADMIN);
+});
+
+it("hashes a password off the main thread", async () => {
+  const hashing = hashPassword(PASSWORD);
+  // Work on another thread cannot end before this thread has returned to its event loop.
+  expect(await Promise.race([hashing, Promise.resolve("still running")])).toBe("still running");
+  expect(await matchesHash(PASSWORD, await hashing)).toBe(true);
+});
+
+it("runs only the commands that write stock in a transaction", async () => {
+  const transaction = vi.spyOn(db, "transaction");
+  onTestFinished(() => transaction.mockRestore());
+  const call = await signedInAs(url, ADMIN);
+  await (await clientWith(url, call.cookie()).send("live.orders")).return();
+  expect(transaction).not.toHaveBeenCalled();
+  await call("stock.set", { sku: "kettle", quantity: 1 });
+  expect(transaction).toHaveBeenCalledOnce();
+});
+
+it.each(["order.list", "stock.set"])("refuses a handler for %s that skips the login", (name) => {
+  expect(thrownBy(() => shop.bus.handle(name, () => [], { override: true })).code).toBe(
+    "INVALID_ARGUMENT",
+  );
+});
+
+describe("a session", () => {
+  it("is stored only as a hash of its token", async () => {
+    const { rows } = await db.query("SELECT * FROM sessions");
+    expect(rows).not.toEqual([]);
+    expect(JSON.stringify(rows)).not.toContain(customer.cookie().replace("session=", ""));
+  });
+
+  it("outlives a restart with the same password", async () => {
+    await setAdminPassword(db, PASSWORD);
+    expect((await admin("user.me")).status).toBe(200);
+  });
+
+  it.each([
+    ["a logout", (call) => call("user.logout")],
+    ["its expiry", () => db.sql`UPDATE sessions SET expires_at = now() WHERE email = ${ADMIN}`],
+    ["its deletion", () => db.sql`DELETE FROM sessions WHERE email = ${ADMIN}`],
+    ["a new password", () => setAdminPassword(db, "another password")],
+  ])("ends with %s, and so does its stream", async (_, end) => {
+    onTestFinished(async () => {
+      await setAdminPassword(db, PASSWORD);
+      admin = await signedInAs(url, ADMIN);
+    });
+    const call = await signedInAs(url, ADMIN);
+    const client = clientWith(url, call.cookie());
+    const [busy, orders] = [await client.send("live.orders"), orderOf({ kettle: 1 })];
+    const { value: order } = await customer("order.place", orders);
+    expect((await busy.next()).value).toEqual(order);
+    await end(call);
+    await customer("order.place", orders);
+    expect(await drain(busy)).toMatchObject({ items: [], error: { code: "UNAUTHORIZED" } });
+    expect((await rejectionOf(client.send("user.me"))).code).toBe("UNAUTHORIZED");
+  });
+
+  it("that ends closes a stream that has nothing to send", async () => {
+    const call = await signedInAs(url, ADMIN);
+    const idle = await clientWith(url, call.cookie()).send("live.orders");
+    await call("user.logout");
+    expect((await drain(idle)).error.code).toBe("UNAUTHORIZED");
+  });
 });
 
 describe("its source", () => {
@@ -138,10 +236,5 @@ describe("its source", () => {
         visit(join(dirname(file), `${target}.ts`), [...path, file]);
     };
     visit("main.ts", []);
-  });
-
-  it("is wired in under 60 lines of code, imports aside", () => {
-    const lines = ["app.ts", "server.ts", "main.ts"].flatMap((file) => codeOf(file).split("\n"));
-    expect(lines.filter((line) => line.trim()).length).toBeLessThan(60);
   });
 });

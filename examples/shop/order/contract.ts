@@ -1,6 +1,6 @@
-import { type CommandsOf, defineContract, streamOf } from "busmap/contract";
+import { type CommandsOf, defineContract } from "busmap/contract";
 import { z } from "zod";
-import { adminErrors, signedInErrors } from "../context.js";
+import { signedInErrors } from "../context.js";
 import { Line, stockErrors } from "../stock/contract.js";
 
 export const Order = z
@@ -16,11 +16,6 @@ export const orderContract = defineContract({
       errors: { ...signedInErrors, ...stockErrors },
     },
     list: { description: "Your own orders", result: z.array(Order), errors: signedInErrors },
-  },
-  "live.orders": {
-    description: "Each new order",
-    result: streamOf(Order),
-    errors: adminErrors,
   },
 });
 

@@ -10,8 +10,10 @@ export const orders: ModuleOf<OrderCommands & StockCommands, "order", OrderEvent
       INSERT INTO orders (email, lines) VALUES (${user.email}, ${lines}) RETURNING *`;
     const order = Order.parse(rows[0]);
     call.emit("order.placed", order);
+    // Every order locks its rows in the same order, so two orders cannot deadlock.
+    const sorted = lines.toSorted((a, b) => a.sku.localeCompare(b.sku, "en"));
     // If a line is short, the order, the event and the earlier lines are all undone.
-    for (const line of lines) await forward(call, "stock.reserve", line);
+    for (const line of sorted) await forward(call, "stock.reserve", line);
     return order;
   },
 

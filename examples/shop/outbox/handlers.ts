@@ -1,32 +1,53 @@
-import type { ModuleOf } from "busmap";
+import type { Emitter, EventName, ModuleOf } from "busmap";
 import type { Context, Db } from "../context.js";
-import type { OrderEvents } from "../order/contract.js";
-import { type OutboxCommands, StoredEvent } from "./contract.js";
+import { type Events, eventSchemas, isEventName } from "../events.js";
+import type { OutboxCommands } from "./contract.js";
 
-export const outbox: ModuleOf<OutboxCommands, "outbox", OrderEvents, Context> = {
-  // If a reaction fails or the process dies, the deletion rolls back: delivery is at least once.
-  async deliver(id, call) {
-    const { rows } = await call.context.db.sql`DELETE FROM outbox WHERE id = ${id} RETURNING *`;
-    for (const { name, payload } of StoredEvent.array().parse(rows))
-      await call.publish(name, payload);
-  },
-
-  async waiting(_, { context }) {
-    const { rows } = await context.db.sql<{ id: number }>`SELECT id FROM outbox ORDER BY id`;
-    return rows.map(({ id }) => id);
-  },
-};
-
-export interface Raised {
+interface Row {
+  id: number;
   name: string;
-  payload: unknown;
+  payload: string | null;
 }
 
-/** Gives the id of each event's row. */
-export async function store(db: Db, events: Raised[]): Promise<number[]> {
-  if (!events.length) return [];
-  const { rows } = await db.sql<{ id: number }>`
-    INSERT INTO outbox (name, payload)
-    SELECT * FROM jsonb_to_recordset(${events}) AS event (name text, payload jsonb) RETURNING id`;
-  return rows.map(({ id }) => id);
+function publish<Name extends EventName<Events>>(
+  to: Emitter<Events>,
+  name: Name,
+  payload: unknown,
+) {
+  return to.publish(name, eventSchemas[name].parse(payload));
+}
+
+/** Each row is put off for twice as long as last time, up to about an hour, in case this try fails. */
+async function claimDueRows(db: Db): Promise<Row[]> {
+  const { rows } = await db.sql<Row>`
+    UPDATE outbox
+    SET attempts = attempts + 1, due_at = now() + make_interval(secs => 2 ^ least(attempts, 12))
+    WHERE due_at <= now() RETURNING id, name, payload`;
+  return rows.sort((a, b) => a.id - b.id);
+}
+
+/** A row is deleted only after its reactions have succeeded, so an event arrives at least once. */
+export function createOutbox(): ModuleOf<OutboxCommands, "outbox", Events, Context> {
+  const inProgress = new Set<number>();
+
+  return {
+    async deliver(_, call) {
+      const { db } = call.context;
+      const deliverRow = async ({ id, name, payload }: Row): Promise<void> => {
+        inProgress.add(id);
+        try {
+          if (!isEventName(name)) throw new Error(`Outbox row ${id} holds an unknown event.`);
+          await publish(call, name, payload === null ? undefined : JSON.parse(payload));
+          await db.sql`DELETE FROM outbox WHERE id = ${id}`;
+        } finally {
+          inProgress.delete(id);
+        }
+      };
+
+      const rows = (await claimDueRows(db)).filter(({ id }) => !inProgress.has(id));
+      const outcomes = await Promise.allSettled(rows.map(deliverRow));
+      const errors = outcomes.flatMap((outcome) => ("reason" in outcome ? [outcome.reason] : []));
+      if (errors.length) throw new AggregateError(errors, "Some events will be tried again.");
+    },
+  };
 }

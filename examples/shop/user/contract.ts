@@ -21,6 +21,7 @@ export const userContract = defineContract({
       result: User,
       errors: signedInErrors,
     },
+    logout: { description: "Ends the session", errors: signedInErrors },
     me: { description: "Who is signed in", result: User, errors: signedInErrors },
   },
 });

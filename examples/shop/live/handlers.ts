@@ -1,0 +1,34 @@
+import { iterate, type ModuleOf, type None, type Subscriber } from "busmap";
+import type { SignedIn } from "../context.js";
+import type { OrderEvents } from "../order/contract.js";
+import { findUser } from "../user/sessions.js";
+import type { LiveCommands } from "./contract.js";
+
+const SESSION_CHECK_MS = 1000;
+
+export function createLive(
+  events: Subscriber<OrderEvents>,
+): ModuleOf<LiveCommands, "live", None, SignedIn> {
+  return {
+    // A scope's step runs only when the stream opens, so the stream goes on checking the session.
+    async *orders(_, call) {
+      const checkSession = async (): Promise<void> => {
+        if ((await findUser(call.context))?.role !== "admin") throw call.fail("UNAUTHORIZED");
+      };
+      const revoked = new AbortController();
+      const signal = call.signal ? AbortSignal.any([call.signal, revoked.signal]) : revoked.signal;
+      const timer = setInterval(
+        () => checkSession().catch((error) => revoked.abort(error)),
+        SESSION_CHECK_MS,
+      );
+      try {
+        for await (const order of iterate(events, "order.placed", { signal })) {
+          await checkSession();
+          yield order;
+        }
+      } finally {
+        clearInterval(timer);
+      }
+    },
+  };
+}
