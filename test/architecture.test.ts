@@ -16,7 +16,6 @@ const LAYERS = [
   ["entries"],
 ];
 const PACKAGES = {
-  "transports/http": ["eventsource-parser"],
   "transports/nats": ["@nats-io/nats-core"],
   queue: ["@nats-io/nats-core", "@nats-io/jetstream"],
 };

@@ -45,7 +45,7 @@ describe("the manual", () => {
     const shown = [];
     for (const page of pages) {
       for (const block of blocksIn(read(page))) {
-        expect(block.replace(/^import .*|\/\/.*/gm, ""), page).not.toMatch(/\b(as|any)\b/);
+        expect(block.replace(/^import .*|\/\/.*/gm, ""), page).not.toMatch(/(?<!\.)\b(as|any)\b/);
         const file = `${basename(page, ".md")}/${block.match(/^\/\/ (\S+\.ts)\n/)?.[1] ?? "page.ts"}`;
         const code = block.replace(/@ts-expect-error (.*)/g, (_, says) => {
           shown.push({ file, above: `// ${says}`, message: expect.stringContaining(says) });

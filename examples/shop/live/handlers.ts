@@ -1,13 +1,13 @@
 import { iterate, type ModuleOf, type None, type Subscriber } from "busmap";
 import type { SignedIn } from "../context.js";
-import type { OrderEvents } from "../order/contract.js";
+import type { Events } from "../events.js";
 import { findUser } from "../user/sessions.js";
 import type { LiveCommands } from "./contract.js";
 
 const SESSION_CHECK_MS = 1000;
 
 export function createLive(
-  events: Subscriber<OrderEvents>,
+  events: Subscriber<Events>,
 ): ModuleOf<LiveCommands, "live", None, SignedIn> {
   return {
     // A scope's step runs only when the stream opens, so the stream goes on checking the session.
