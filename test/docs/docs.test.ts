@@ -43,7 +43,8 @@ describe("the manual", () => {
   it("compiles, with exactly the errors that it shows", async () => {
     const files = new Map();
     const shown = [];
-    for (const page of pages) {
+    // The tutorial rewrites its files step by step, and has a test of its own.
+    for (const page of pages.filter((page) => page !== "docs/tutorial.md")) {
       for (const block of blocksIn(read(page))) {
         expect(block.replace(/^import .*|\/\/.*/gm, ""), page).not.toMatch(/(?<!\.)\b(as|any)\b/);
         const file = `${basename(page, ".md")}/${block.match(/^\/\/ (\S+\.ts)\n/)?.[1] ?? "page.ts"}`;
@@ -57,6 +58,9 @@ describe("the manual", () => {
     expect(files.size).toBeGreaterThan(15);
     expect(compile("manual", files)).toEqual(shown);
     expect(await runTypeScript("test/docs/.generated/manual/README/page.ts")).toBe("1\n");
+    expect(await runTypeScript("test/docs/.generated/manual/testing/page.ts")).toMatch(
+      /pass 3\n. fail 0/,
+    );
   }, 120_000);
 
   it.each(pages)("%s links only to what exists", (page) => {
