@@ -40,14 +40,14 @@ function toBase64(bytes: Uint8Array & { toBase64?: () => string }): string {
 /** Returns `undefined` for invalid base64, of which `Buffer` would silently decode a part. */
 export function fromBase64(text: string): Uint8Array | undefined {
   const digits = text.length % 4 ? text : text.replace(/==?$/, "");
-  if (digits.length % 4 === 1 || /[^A-Za-z0-9+/]/.test(digits)) return undefined;
   const bytes = new Uint8Array(Math.floor(digits.length * 0.75));
   const buffer = asBuffer(bytes);
-  if (buffer) buffer.write(digits, "base64");
-  else {
-    const binary = atob(digits);
-    for (let index = 0; index < binary.length; index++) bytes[index] = binary.charCodeAt(index);
-  }
+  buffer?.write(digits, "base64");
+  // Text that encodes back to itself is valid, and that is much faster to test than each character.
+  if (buffer?.toString("base64") === text) return bytes;
+  if (digits.length % 4 === 1 || /[^A-Za-z0-9+/]/.test(digits)) return undefined;
+  const binary = atob(digits);
+  for (let index = 0; index < binary.length; index++) bytes[index] = binary.charCodeAt(index);
   return bytes;
 }
 
