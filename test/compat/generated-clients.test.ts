@@ -52,11 +52,12 @@ console.log(JSON.stringify({ refusal, role, left, status }));
 export const mistake = () => userLogin({ body: { email } });
 `;
 
-let db, server, baseUrl, document;
+let db, shop, server, baseUrl, document;
 
 beforeAll(async () => {
   db = await openDatabase("the admin's password");
-  server = createServer(await openShop(db, () => {})).listen(0, "127.0.0.1");
+  shop = openShop(db, () => {});
+  server = createServer(shop).listen(0, "127.0.0.1");
   await once(server, "listening");
   const origin = `http://127.0.0.1:${server.address().port}`;
   baseUrl = `${origin}/rpc`;
@@ -66,6 +67,7 @@ beforeAll(async () => {
 afterAll(async () => {
   server.closeAllConnections();
   server.close();
+  await shop.close();
   await db.close();
 });
 
