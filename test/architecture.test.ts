@@ -13,9 +13,19 @@ const LAYERS = [
   ["contract", "transports/shared"],
   ["transports/http", "transports/nats", "transports/port"],
   ["queue"],
-  ["entries"],
+  ["entries", "tools"],
 ];
 const PACKAGES = {
+  tools: [
+    "typescript",
+    "esbuild",
+    "node:buffer",
+    "node:fs",
+    "node:fs/promises",
+    "node:module",
+    "node:path",
+    "node:util",
+  ],
   "transports/nats": ["@nats-io/nats-core"],
   queue: ["@nats-io/nats-core", "@nats-io/jetstream"],
 };

@@ -33,10 +33,3 @@ export async function emitAndWait(bus: object, name: string, payload: unknown): 
     for (const error of failure.errors) runtime.fail(error, name, payload);
   });
 }
-
-// TEMPORARY
-export const entranceOf = externalDispatchOf;
-// TEMPORARY
-export interface Aborter {
-  abort(reason: unknown): void;
-}

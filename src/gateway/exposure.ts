@@ -23,5 +23,3 @@ export function readExposed(table: object): Map<string, PayloadSchema> {
   }
   return schemas;
 }
-// TEMPORARY
-export const readGuards = readExposed;

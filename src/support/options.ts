@@ -1,7 +1,7 @@
 import { check } from "../errors/raise.js";
 
-/** Timers fire at once when they are given more than this. */
-export const LONGEST_TIMER = 2 ** 31 - 1;
+/** A timer with a longer delay than this fires at once. */
+export const LONGEST_TIMER = 2_147_483_647;
 
 export function checkCount(owner: string, option: string, value: number, least = 1): void {
   const problem = `needs ${option} to be a whole number of ${least} or more, not ${String(value)}`;

@@ -6,9 +6,10 @@ import { buildRelease, lacksHistory } from "./releases/build.js";
 import { testContexts } from "./releases/contexts.js";
 import { testHttp } from "./releases/http.js";
 import { testNats } from "./releases/nats.js";
+import { testPortPeers } from "./releases/port-peers.js";
 import { testPrograms } from "./releases/programs.js";
-import { testQueues } from "./releases/queues.js";
-import { testRollingUpgrade } from "./releases/rolling-upgrade.js";
+import { testDelaysAndTypes, testQueues } from "./releases/queues.js";
+import { testQueuedTypedArrays, testRollingUpgrade } from "./releases/rolling-upgrade.js";
 import { testStreamsAndTypes } from "./releases/streams-and-types.js";
 import releases from "./releases.json";
 
@@ -31,7 +32,10 @@ for (const { version, commit } of releases) {
       describe("over NATS", () => testNats(pair));
       describe("a bridge", () => testBridges(pair));
       describe("a queue", () => testQueues(pair));
-      if (version !== "0.1.0") testStreamsAndTypes(pair);
+      if (version === "0.1.0") return;
+      testStreamsAndTypes(pair);
+      describe("beside a port's other version", () => testPortPeers(pair));
+      describe("a queue's delays and custom types", () => testDelaysAndTypes(pair));
     });
 
     describe("to the current Node handler", () =>
@@ -42,6 +46,7 @@ for (const { version, commit } of releases) {
       describe("in a rolling upgrade", () => testRollingUpgrade(packages));
     }
 
+    describe("beside queued typed arrays", () => testQueuedTypedArrays(packages));
     describe("a context that is", () => testContexts(packages));
 
     describe("its programs, on the current package", () => testPrograms(packages));

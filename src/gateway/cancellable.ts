@@ -1,2 +1,0 @@
-// TEMPORARY
-export { CancellableOptions } from "../core/internal.js";
