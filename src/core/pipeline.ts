@@ -1,12 +1,14 @@
 // The path of one call: from `dispatch`, through its middleware, to its handler.
 import { toOutcome } from "../errors/raise.js";
 import { mergeContext } from "../support/context.js";
-import { discardResult, isStream, raceCall } from "../support/streams.js";
+import { raceCall } from "../support/streams.js";
 import type { CommandEntry } from "./choose.js";
+import { discardOnFailure, watchForStream } from "./dropped-streams.js";
 import type { Events } from "./events.js";
 import type {
   Changes,
   Command,
+  Layer,
   Middleware,
   Options,
   Parent,
@@ -54,7 +56,7 @@ export function createCall(
     publish: (name, payload) => bus.publish(name, payload, call),
     emitOverride,
     cancellation: options?.cancellation ?? parent.cancellation,
-    onStream: undefined,
+    layer: undefined,
   };
   return call;
 }
@@ -84,8 +86,6 @@ export function enter(run: Run, step: Step, call: RunningCall): Promise<unknown>
 
 /** The call that the inner chain sees, after a middleware has passed `changes` to `next`. */
 function applyChanges(bus: BusRuntime, call: RunningCall, changes?: Changes): RunningCall {
-  // Under `deferEvents`, each `next` is an attempt, and so needs an `emit` of its own.
-  if (!changes && !call.emitOverride) return call;
   const payload = changes && "payload" in changes ? changes.payload : call.payload;
   const changed = createCall(bus, call, payload, call, changes, changes?.emit);
   // Holding events back must not hide from outer middleware what a handler writes to its context.
@@ -93,40 +93,35 @@ function applyChanges(bus: BusRuntime, call: RunningCall, changes?: Changes): Ru
   return changed;
 }
 
-/**
- * Returns the step that runs one middleware around `inner`. If the middleware fails after `next`
- * has returned a stream, that stream is discarded. Watching every middleware for that would slow
- * every call, so only the innermost `next` looks at the result, and tells the others of a stream.
- */
+/** How to wait for the inner chain. A middleware that has a cancellation does its own waiting. */
+function runFor(call: RunningCall, changes?: Changes): Run {
+  return changes?.signal && !changes.cancellation ? (call.cancellation?.race ?? race) : start;
+}
+
+/** Returns the step that runs one middleware around `inner`. */
 export function wrap(bus: BusRuntime, middleware: Middleware, inner: Step): Step {
-  return (_, call) => {
-    const tellOuter = call.onStream;
+  return (_, outer) => {
+    const layer: Layer = { outer: outer.layer, result: undefined, outcome: undefined };
 
     const next = (changes?: Changes): Promise<unknown> => {
-      let hasStream = false;
-      const onStream = (): void => {
-        if (hasStream) return;
-        hasStream = true;
-        tellOuter?.();
-        if (!changes?.cancellation) outcome.catch(() => discardResult(call.name, result));
-      };
-      const innerCall = applyChanges(bus, call, changes);
-      innerCall.onStream = onStream;
-      const run =
-        changes?.signal && !changes.cancellation ? (call.cancellation?.race ?? race) : start;
-      const result = enter(run, inner, innerCall);
-      if (innerCall.onStream !== onStream) return result;
-      return result.then((value) => {
-        if (isStream(value)) {
-          innerCall.cancellation?.noteStream(value);
-          onStream();
-        }
-        return value;
-      });
+      // A layer remembers only one result, so an earlier one is dealt with now.
+      if (layer.result) discardOnFailure(outer.name, layer);
+      // Under `deferEvents`, each `next` is an attempt, and so needs an `emit` of its own.
+      const call = changes || outer.emitOverride ? applyChanges(bus, outer, changes) : outer;
+      call.layer = layer;
+      const result =
+        call === outer ? start(inner, call) : enter(runFor(call, changes), inner, call);
+      if (!changes?.cancellation) layer.result = result;
+      const isInnermost = call.layer === layer;
+      return isInnermost ? watchForStream(result, call, layer) : result;
     };
 
-    const outcome = start(() => middleware(call, next), call);
-    return outcome;
+    try {
+      layer.outcome = middleware(outer, next);
+    } catch (error) {
+      layer.outcome = Promise.reject(error);
+    }
+    return layer.outcome;
   };
 }
 

@@ -51,8 +51,17 @@ export interface RunningCall extends CallInfo<object>, Command, Emitting {
   readonly trySend: Send;
   readonly emitOverride: EmitOverride | undefined;
   readonly cancellation: Cancellation | undefined;
-  /** Tells the middleware around the running step that the handler has returned a stream. */
-  onStream: (() => void) | undefined;
+  /** The middleware that has just called `next`. The next one in reads it as it starts. */
+  layer: Layer | undefined;
+}
+
+/** One middleware's part in one call. */
+export interface Layer {
+  readonly outer: Layer | undefined;
+  /** What `next` last returned to the middleware. */
+  result: Promise<unknown> | undefined;
+  /** What the middleware returned. */
+  outcome: unknown;
 }
 
 /** A handler, or a handler with middleware around it. */

@@ -47,6 +47,14 @@ describe("a stream that middleware drops by failing is closed once", () => {
     expect(abortListeners(signal)).toBe(0);
   });
 
+  it("for each of its calls of next", async () => {
+    const [bus, first, second] = [createBus(), counted(), counted()];
+    bus.use((_, next) => Promise.all([next(), next()]).then(throwing(failure)));
+    bus.handle("a.b", vi.fn(() => second).mockReturnValueOnce(first));
+    await rejectionOf(bus.send("a.b"));
+    await Promise.all([first, second].map(closedOnce));
+  });
+
   it("as the step of a scope, or around one", async () => {
     for (const [outer, step] of [
       [passOn, failAfter],

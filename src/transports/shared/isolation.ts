@@ -1,16 +1,20 @@
 /** Runs a job where it sees no other job's `AsyncLocalStorage` store, and leaves none behind. */
 export type Isolate = <Value>(job: () => Value) => Value;
 
-interface Runtime {
-  readonly process?: {
-    getBuiltinModule?(id: "node:async_hooks"): {
-      readonly AsyncResource: new (type: string) => { runInAsyncScope: Isolate };
-    };
-  };
+interface AsyncHooks {
+  readonly AsyncResource: new (type: string) => { runInAsyncScope: Isolate };
 }
 
-const hooks = /* @__PURE__ */ (() =>
-  (globalThis as Runtime).process?.getBuiltinModule?.("node:async_hooks"))();
+interface Runtime {
+  readonly process?: { getBuiltinModule?(id: "node:async_hooks"): AsyncHooks };
+}
+
+function loadHooks(): AsyncHooks | undefined {
+  return (globalThis as Runtime).process?.getBuiltinModule?.("node:async_hooks");
+}
+
+// The call has a name, because the build drops this mark from an inline function.
+const hooks = /* @__PURE__ */ loadHooks();
 
 /**
  * Runs a job with the stores that are current now. A store that the job enters stays inside it.
