@@ -1,3 +1,5 @@
+import { type ChildProcess, fork } from "node:child_process";
+import { once } from "node:events";
 import { jetstreamManager } from "@nats-io/jetstream";
 import type { NatsConnection } from "@nats-io/transport-node";
 
@@ -10,6 +12,13 @@ export async function fill(count: number, store: (n: number) => Promise<unknown>
     while (next < count) await store(next++);
   };
   await Promise.all(Array.from({ length: IN_FLIGHT }, producer));
+}
+
+/** Runs the current program again with the role "worker", and waits until that is ready. */
+export async function startWorker(servers: string): Promise<ChildProcess> {
+  const worker = fork(process.argv[1] ?? "", [servers, "worker"]);
+  await once(worker, "message");
+  return worker;
 }
 
 /** Leaves the server empty for the next measurement. */

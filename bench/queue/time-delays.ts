@@ -1,7 +1,7 @@
 // How late delayed commands start, and what their worker holds. The worker is this program in a
 // second process.
 import { ok } from "node:assert/strict";
-import { type ChildProcess, fork } from "node:child_process";
+import type { ChildProcess } from "node:child_process";
 import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { jetstreamManager } from "@nats-io/jetstream";
@@ -9,7 +9,7 @@ import { connect } from "@nats-io/transport-node";
 import { createBus } from "busmap";
 import { createGateway, unchecked } from "busmap/gateway";
 import { createQueue } from "busmap/nats";
-import { deleteStreams, fill } from "./load.js";
+import { deleteStreams, fill, startWorker } from "./load.js";
 
 type Commands = { "alarm.ring": { payload: number } };
 
@@ -34,12 +34,6 @@ async function work(): Promise<void> {
   });
   process.once("disconnect", () => process.exit());
   process.send?.("ready");
-}
-
-async function startWorker(): Promise<ChildProcess> {
-  const worker = fork(process.argv[1] ?? "", [servers, "worker"]);
-  await once(worker, "message");
-  return worker;
 }
 
 function ringAfter(delay: number): Promise<unknown> {
@@ -68,7 +62,7 @@ async function worstLateness(worker: ChildProcess, ring = ringAfter): Promise<nu
 async function measure(): Promise<void> {
   const { consumers } = await jetstreamManager(connection);
   const figures: Record<string, number> = {};
-  const worker = await startWorker();
+  const worker = await startWorker(servers);
   for (const waiting of [1000, 100_000]) {
     await fill(waiting - (await queue.counts()).delayed, () => ringAfter(HOUR));
     while ((await consumers.info("busmap_alarms_delayed", "later")).num_pending) await sleep(100);
@@ -85,7 +79,7 @@ async function measure(): Promise<void> {
 
   // Without its consumer, the stream is as if no worker had ever run.
   await consumers.delete("busmap_alarms_delayed", "later");
-  const fresh = await startWorker();
+  const fresh = await startWorker(servers);
   figures["Queue: worst lateness, 100,000 not yet seen"] = await worstLateness(fresh);
   figures["Queue: worst lateness, 100,000 not yet seen, after a long wait"] = await worstLateness(
     fresh,

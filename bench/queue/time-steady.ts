@@ -1,14 +1,14 @@
 // How late delayed commands and retries start while new ones keep arriving. Each worker is this
 // program in another process.
 import { equal, ok } from "node:assert/strict";
-import { type ChildProcess, fork } from "node:child_process";
+import type { ChildProcess } from "node:child_process";
 import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { connect } from "@nats-io/transport-node";
 import { BusError, createBus } from "busmap";
 import { createGateway, unchecked } from "busmap/gateway";
 import { createQueue } from "busmap/nats";
-import { deleteStreams } from "./load.js";
+import { deleteStreams, startWorker } from "./load.js";
 
 /** The payload is the time at which the command is due. */
 type Commands = { "alarm.delayed": { payload: number }; "alarm.retried": { payload: number } };
@@ -38,12 +38,6 @@ async function work(): Promise<void> {
   process.send?.("ready");
 }
 
-async function startWorker(): Promise<ChildProcess> {
-  const worker = fork(process.argv[1] ?? "", [servers, "worker"]);
-  await once(worker, "message");
-  return worker;
-}
-
 async function stopWorker(worker: ChildProcess): Promise<Lateness> {
   worker.send("report");
   const [lateness] = await once(worker, "message");
@@ -67,7 +61,7 @@ async function produce(): Promise<void> {
 }
 
 async function measure(count: number): Promise<void> {
-  const workers = await Promise.all(Array.from({ length: count }, startWorker));
+  const workers = await Promise.all(Array.from({ length: count }, () => startWorker(servers)));
   await produce();
   while (Object.values(await queue.counts()).some(Boolean)) await sleep(200);
   const reports = await Promise.all(workers.map(stopWorker));

@@ -15,10 +15,10 @@ async function countCommands(
   delayed: DelayedStream,
 ): Promise<QueueCounts> {
   // The reads follow the order in which commands move, so that no moving command is missed.
-  const consumers = hasDelays(await work.open()) ? delayed.consumers : [];
+  const consumers = hasDelays(await work.info()) ? delayed.consumers : [];
   const delays = await Promise.all(consumers.map((consumer) => consumer.info()));
   const ready = await workers.info();
-  const { state } = await dead.open();
+  const { state } = await dead.info();
   return {
     waiting: ready.num_pending,
     active: ready.num_ack_pending,

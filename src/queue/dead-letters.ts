@@ -32,7 +32,7 @@ function mayOverflowLeafLink({ connection, settings }: Streams, { state }: Strea
 async function openReader(streams: Streams): Promise<GetMessage> {
   const { manager, dead } = streams;
   const fromLeader: GetMessage = (query) => manager.streams.getMessage(dead.name, query);
-  const info = await dead.open();
+  const info = await dead.info();
   if (!mayOverflowLeafLink(streams, info)) return fromLeader;
 
   try {

@@ -62,6 +62,8 @@ export function createEnqueue(
     checkSubjectName(name);
     const isValidId = id === undefined || (typeof id === "string" && id);
     check(isValidId, name, "needs its id to be non-empty text");
+    const areValidHeaders = headers === undefined || (typeof headers === "object" && headers);
+    check(areValidHeaders, name, "needs its headers to be an object of names and values");
     const due = options ? readDueTime(name, options) : undefined;
     const encoded = encodePayload(name, payload, settings.types);
     const command = { name, encoded, id, headers: headerEntries(headers) };

@@ -28,8 +28,10 @@ export interface QueueStream {
   readonly name: string;
   /** What the subjects of its messages start with. */
   readonly subjectPrefix: string;
-  /** Returns the stream as the server has it now. A missing stream is created. */
+  /** Creates the stream if it is missing, and returns it. Concurrent calls share one answer. */
   open(): Promise<StreamInfo>;
+  /** Like `open`, but the answer is never older than the call. */
+  info(): Promise<StreamInfo>;
   /** Stores a message under `subjectPrefix + subject`. A missing stream is created. */
   store(subject: string, message: StoredMessage): Promise<PubAck>;
 }
@@ -96,13 +98,17 @@ export function createQueueStream(
       subjects: [subjects],
     });
 
+  const find = (): Promise<StreamInfo> => manager.streams.info(name);
+
   const open = singleFlight(async () => {
-    const find = (): Promise<StreamInfo> => manager.streams.info(name);
     const info = await findOrCreate(find, STREAM_NOT_FOUND, () => create(add));
     const problem = `needs the stream ${name}, which holds other subjects. Rename the queue`;
     check(info.config.subjects?.includes(subjects), settings.name, problem);
     return info;
   });
+
+  const info = (): Promise<StreamInfo> =>
+    find().catch((error) => (hasCode(error, STREAM_NOT_FOUND) ? open() : Promise.reject(error)));
 
   const store: QueueStream["store"] = (subject, message) => {
     const destination = { connection, stream: name, subject: subjectPrefix + subject };
@@ -113,7 +119,7 @@ export function createQueueStream(
     });
   };
 
-  return { name, subjectPrefix, open, store };
+  return { name, subjectPrefix, open, info, store };
 }
 
 interface ConsumerOptions {
@@ -124,27 +130,36 @@ interface ConsumerOptions {
   prepare(): Promise<number>;
 }
 
+/** The official client returns any answer that has no `error`. */
+function checkIsConsumer(info: ConsumerInfo): ConsumerInfo {
+  if (info.config && Number.isInteger(info.num_pending + info.num_ack_pending)) return info;
+  throw new Error("Unknown answer about a consumer");
+}
+
 export function createConsumer(
   { manager }: JetStreamHandle,
   stream: QueueStream,
   { name, subjectPrefix, prepare }: ConsumerOptions,
 ): Consumer {
-  const find = (): Promise<ConsumerInfo> => manager.consumers.info(stream.name, name);
+  const find = (): Promise<ConsumerInfo> =>
+    manager.consumers.info(stream.name, name).then(checkIsConsumer);
 
   const open = async (): Promise<ConsumerInfo> => {
     const ackWait = await prepare();
     return findOrCreate(find, CONSUMER_NOT_FOUND, () =>
-      manager.consumers.add(stream.name, {
-        durable_name: name,
-        ...(subjectPrefix && { filter_subject: `${subjectPrefix}>` }),
-        ack_policy: AckPolicy.Explicit,
-        ack_wait: nanos(ackWait),
-        // Workers count the attempts. At a limit of its own, the server would stop delivering and
-        // leave the command in the stream, and nobody would move it to the dead letters.
-        max_deliver: -1,
-        // Commands that wait for their time count as pending, and must not hold up others.
-        max_ack_pending: -1,
-      }),
+      manager.consumers
+        .add(stream.name, {
+          durable_name: name,
+          ...(subjectPrefix && { filter_subject: `${subjectPrefix}>` }),
+          ack_policy: AckPolicy.Explicit,
+          ack_wait: nanos(ackWait),
+          // Workers count the attempts. At a limit of its own, the server would stop delivering and
+          // leave the command in the stream, and nobody would move it to the dead letters.
+          max_deliver: -1,
+          // Commands that wait for their time count as pending, and must not hold up others.
+          max_ack_pending: -1,
+        })
+        .then(checkIsConsumer),
     );
   };
 

@@ -125,6 +125,12 @@ it.each([
   expect(await queue.counts()).toEqual({ ...EMPTY, dead: 1 });
 });
 
+it.each(["STREAM", "CONSUMER"])("counts fails on an unknown answer to %s.INFO", async (kind) => {
+  const queue = await open();
+  replay(new RegExp(`\\.${kind}\\.INFO\\.`), json({}));
+  await expect(queue.counts()).rejects.toMatchObject({ code: "UNAVAILABLE" });
+});
+
 describe("a worker pulls again after", () => {
   const reportsAfter = async (answer) => {
     const queue = await open();

@@ -78,6 +78,7 @@ describe("enqueue", () => {
     ["INVALID_ARGUMENT", "a"],
     ["INVALID_ARGUMENT", "a.b", 0, { id: "" }],
     ["INVALID_ARGUMENT", "a.b", 0, { headers: { "Nats-Rollup": "all" } }],
+    ["INVALID_ARGUMENT", "a.b", 0, { headers: "user: ada" }],
     ["INVALID_PAYLOAD", "a.b", () => {}],
     ["TOO_LARGE", "a.b", "x".repeat(8000)],
   ])("refuses with %s (%#)", async (code, ...args) => {

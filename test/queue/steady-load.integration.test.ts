@@ -62,16 +62,16 @@ describe.each(["a delayed command", "a retry"])("%s", (kind) => {
     expect(lateness).toHaveLength(2);
   });
 
-  it("runs after its time if the worker that timed it is lost", async () => {
+  it("is brought back by the server if the worker's own NAK never comes", async () => {
     const queue = await open(settings);
     await enqueue(queue);
-    const lost = await nats.open();
-    const publish = lost.publish.bind(lost);
-    lost.publish = (subject, data, options) => data !== "-NAK" && publish(subject, data, options);
+    const connection = await nats.open();
+    const publish = connection.publish.bind(connection);
+    connection.publish = (subject, data, options) =>
+      data !== "-NAK" && publish(subject, data, options);
     const lateness = [];
-    await work(lost, lateness);
+    await work(connection, lateness);
     await enqueue(queue);
-    // A command comes back after ackWait at the latest, which is far beyond this test.
     await counted(queue);
     expect(lateness).toHaveLength(2);
     expect(Math.min(...lateness)).toBeGreaterThanOrEqual(0);

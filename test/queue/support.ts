@@ -30,13 +30,29 @@ export async function serverForTest(config, login) {
   return { nats, connection, manager, open };
 }
 
-/** Three servers for one test. */
-export async function startCluster() {
+const NO_PEERS = 10005;
+
+/** Three servers for one test, once they can hold a stream together. */
+export async function startCluster(triesLeft = 3) {
   const ports = await Promise.all(range(3).map(freePort));
   const routes = JSON.stringify(ports.map((port) => `nats://127.0.0.1:${port}`));
   const configOf = (port, n) =>
     `server_name: n${n}\ncluster { name: test, listen: "127.0.0.1:${port}", routes: ${routes} }`;
-  return Promise.all(ports.map((port, n) => natsForTest(configOf(port, n))));
+  const nodes = await Promise.all(ports.map((port, n) => natsForTest(configOf(port, n))));
+  const connection = await nodes[0].open();
+  const { streams } = await jetstreamManager(connection, { checkAPI: false, timeout: 1000 });
+  try {
+    await vi.waitFor(() => streams.add({ name: "probe", num_replicas: 3 }), {
+      timeout: 15_000,
+      interval: 200,
+    });
+    return nodes;
+  } catch (error) {
+    // Now and then, servers of 2.10 that start together never find peers for three replicas.
+    if (error.code !== NO_PEERS || triesLeft === 0) throw error;
+    await Promise.all(nodes.map((node) => node.kill()));
+    return startCluster(triesLeft - 1);
+  }
 }
 
 /** Leaves the next command as a worker would that died on each of two attempts. */

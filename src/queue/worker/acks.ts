@@ -110,6 +110,8 @@ export function createAcks(connection: NatsConnection, ackWait: () => number): A
   return {
     delayedNaks,
     send(delivery, ack) {
+      // The server delivers the command again, and a timer here would keep the process alive.
+      if (connection.isClosed()) return;
       if (ack.type === "ack") sendAck(delivery);
       else if (ack.delay > 0) delayedNaks.schedule(delivery.key, delivery.ackSubject, ack.delay);
       else sendNak(delivery.ackSubject, 0);
