@@ -61,6 +61,7 @@ it.each([
     await enqueueUpTo(2000);
     await Promise.all([enqueueUpTo(5000), replaceWorker(0)]);
     await Promise.all([enqueueUpTo(7000), killLeader()]);
+    const afterCrash = await slowly(() => manager.streams.info(WORK));
     await Promise.all([enqueueUpTo(9000), replaceWorker(1)]);
 
     // The rest is still waiting or delayed when every server restarts.
@@ -76,11 +77,18 @@ it.each([
     };
     const broken = range(COMMANDS).filter(isBroken);
     await slowly(() => expect(unfinished()).toEqual(broken));
+    await slowly(async () => {
+      const dead = new Set((await queue.deadLetters.list()).map(({ payload }) => payload.n));
+      expect(dead).toEqual(new Set(broken));
+    });
+
+    // After a crash, server 2.9 keeps finished commands in the stream. While it has those, a restart
+    // can make it count later acknowledged commands as pending for ever, whatever the client is.
+    if (nodes.length === 1 && connection.info.version.startsWith("2.9."))
+      await manager.streams.purge(WORK, { seq: afterCrash.state.last_seq + 1 });
     await slowly(async () =>
       expect(await queue.counts()).toEqual({ ...EMPTY, dead: expect.any(Number) }),
     );
-    const dead = new Set((await queue.deadLetters.list()).map(({ payload }) => payload.n));
-    expect(dead).toEqual(new Set(broken));
     expect(logged("early")).toEqual([]);
   },
   300_000,
