@@ -1,13 +1,14 @@
 import type { Node } from "typescript";
 import type { Role, Use } from "../index/findings.js";
-import { type Declared, NameIndex } from "../index/name-index.js";
+import { append, type Declared, NameIndex } from "../index/name-index.js";
 import { compareNodes } from "../index/syntax.js";
-import { count, formatPlace, placeOf, quote, type Report } from "./report.js";
+import { count, formatPlace, placeOf, quote, quoteSome, type Report } from "./report.js";
 import { requireValidSyntax, type Workspace } from "./workspace.js";
 
 interface Problem {
   readonly node: Node;
   readonly name?: string;
+  readonly names?: string[];
   readonly message: string;
 }
 
@@ -55,6 +56,8 @@ export function check(workspace: Workspace): Report {
   const onBuses = index.declared.filter(({ buses }) => buses.length);
   const errors: Problem[] = [];
   const warnings: Problem[] = [];
+  /** The commands that pass only because a registration at run time may serve them. */
+  const assumed = new Map<Node, string[]>();
 
   for (const declared of onBuses) {
     const uses = index.usesOf(declared);
@@ -65,6 +68,9 @@ export function check(workspace: Workspace): Report {
     }
     const missing = findMissingHandler(uses);
     if (missing) errors.push(problemOf(declared, missing));
+    const serving = uses.filter(({ role }) => role === "handler" || role === "fallback");
+    if (serving.every(({ isUnknown }) => isUnknown))
+      for (const { node } of serving) append(assumed, node, declared.entry.name);
     if (!has("sender", "exposure"))
       warnings.push(problemOf(declared, "is neither sent nor exposed"));
   }
@@ -72,8 +78,11 @@ export function check(workspace: Workspace): Report {
   const unknown = new Map<Node, Problem>();
   for (const { node, role, isUnknown } of index.uses) {
     const action = isUnknown && UNKNOWN_ACTIONS[role];
-    if (action)
-      unknown.set(node, { node, message: `${action} a name that is known only at run time` });
+    if (!action) continue;
+    const names = assumed.get(node) ?? [];
+    const assumption = names.length ? `, and is assumed to serve ${quoteSome(names, 3)}` : "";
+    const message = `${action} a name that is known only at run time${assumption}`;
+    unknown.set(node, { node, message, ...(names.length && { names }) });
   }
 
   const locate = (problems: Problem[]) =>

@@ -2,7 +2,8 @@
 import { isUtf8 } from "node:buffer";
 import {
   chmodSync,
-  existsSync,
+  closeSync,
+  openSync,
   readFileSync,
   realpathSync,
   renameSync,
@@ -87,8 +88,13 @@ export function writeAll(changes: Change[]): void {
   const replaced: Change[] = [];
   try {
     for (const { path, temporary, after } of staged) {
+      const descriptor = openSync(temporary, "wx");
       created.push(temporary);
-      writeFileSync(temporary, after);
+      try {
+        writeFileSync(descriptor, after);
+      } finally {
+        closeSync(descriptor);
+      }
       chmodSync(temporary, statSync(path).mode);
     }
     for (const change of staged) {
@@ -97,7 +103,7 @@ export function writeAll(changes: Change[]): void {
     }
   } catch (error) {
     for (const { path, before } of replaced) writeFileSync(path, before);
-    for (const temporary of created) if (existsSync(temporary)) rmSync(temporary);
+    for (const temporary of created) rmSync(temporary, { force: true });
     throw new UsageError(
       `No file was changed, because one cannot be written. ${(error as Error).message}`,
     );

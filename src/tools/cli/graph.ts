@@ -1,11 +1,11 @@
-import type { Node } from "typescript";
+import type { CallExpression, Node } from "typescript";
 import { ts } from "../compiler.js";
 import { kindOf, type Use } from "../index/findings.js";
 import { isWithin } from "../index/handlers.js";
 import type { Kind } from "../index/maps.js";
 import { append, NameIndex } from "../index/name-index.js";
 import type { Project } from "../index/project.js";
-import { isFunction, nameOf, walk } from "../index/syntax.js";
+import { isFunction, walk } from "../index/syntax.js";
 import { valuesOf } from "../index/values.js";
 import { quote, type Report, UsageError } from "./report.js";
 import type { Workspace } from "./workspace.js";
@@ -25,6 +25,28 @@ interface Edge {
   readonly action: "sends" | "emits" | "feeds";
 }
 
+/** Returns the user's function that a call runs, or the place where the called invoker was taken. */
+function codeCalledBy(project: Project, call: CallExpression): Node[] {
+  return valuesOf(project, call.expression)
+    .map((value) => {
+      const declaration = ts.isIdentifier(value) && project.symbolOf(value)?.valueDeclaration;
+      return declaration && ts.isBindingElement(declaration) ? declaration : value;
+    })
+    .filter((code) => code !== call.expression && project.isOwn(code));
+}
+
+/** Returns the user's functions that are passed by name, as in `lines.map(reserve)` or to `match`. */
+function functionsPassedBy(project: Project, node: Node): Node[] {
+  const { parent } = node;
+  const isPassed =
+    (ts.isCallExpression(parent) && parent.expression !== node) ||
+    (ts.isPropertyAssignment(parent) && parent.initializer === node) ||
+    ts.isShorthandPropertyAssignment(parent);
+  const isName = ts.isIdentifier(node) || ts.isPropertyAccessExpression(node);
+  const values = isPassed && isName ? valuesOf(project, node) : [];
+  return values.filter((value) => isFunction(value) && project.isOwn(value));
+}
+
 /** Returns the uses in a handler or a listener, and in the user's functions that it calls. */
 function usesReachedFrom(
   project: Project,
@@ -40,16 +62,10 @@ function usesReachedFrom(
       // A handler that is registered inside another belongs to its own command.
       if (ts.isTypeNode(node) || (node !== root && bodies.has(node))) return false;
       uses.push(...(usesAt.get(node) ?? []));
-      if (!ts.isCallExpression(node) && !ts.isObjectLiteralElement(node)) return true;
-      const parts = ts.isCallExpression(node)
-        ? [node.expression, ...node.arguments]
-        : [ts.isPropertyAssignment(node) ? node.initializer : (nameOf(node) ?? node)];
-      for (const part of parts.filter((each) => !isFunction(each))) {
-        const isCalled = ts.isCallExpression(node) && part === node.expression;
-        for (const value of valuesOf(project, part))
-          if (isFunction(value) && project.isOwn(value) && (isCalled || !bodies.has(value)))
-            reached.add(value);
-      }
+      if (ts.isCallExpression(node))
+        for (const callee of codeCalledBy(project, node)) reached.add(callee);
+      for (const passed of functionsPassedBy(project, node))
+        if (!bodies.has(passed)) reached.add(passed);
       return true;
     });
   }

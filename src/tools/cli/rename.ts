@@ -4,7 +4,7 @@ import { ts } from "../compiler.js";
 import { append } from "../index/name-index.js";
 import { occurrencesOfKey } from "../index/occurrences.js";
 import type { Project } from "../index/project.js";
-import { findRenameLocations, renameObstacle } from "../index/rename.js";
+import { COMPUTED_NAME, planRename } from "../index/rename.js";
 import { tokenAt } from "../index/syntax.js";
 import { applyEdits, type Edit, prepareChange, writeAll } from "./files.js";
 import { count, formatPlace, placeAt, quote, type Report, UsageError } from "./report.js";
@@ -52,9 +52,9 @@ function findEdits(
 
   const occurrences = occurrencesOfKey(index, member).filter(({ half }) => half === "member");
   const starts = occurrences.filter(({ entries }) => entries.some(({ name }) => name === from));
-  const { own, locations } = findRenameLocations(service, project, occurrences, starts, true);
-  const obstacle = renameObstacle(project, own);
-  if (obstacle) refuse(obstacle);
+  const { own, locations, obstacle } = planRename(service, project, occurrences, starts, true);
+
+  if (obstacle || !own.length) refuse(obstacle ?? COMPUTED_NAME);
   const other = own.flatMap(({ entries }) => entries).find(({ name }) => name !== from);
   if (other)
     refuse(
@@ -64,8 +64,7 @@ function findEdits(
   const edits = new Map<SourceFile, Edit[]>();
   for (const location of locations.sort((a, b) => a.textSpan.start - b.textSpan.start)) {
     const file = project.program.getSourceFile(location.fileName) as SourceFile;
-    if (!project.isOwn(file))
-      refuse(`Its handler's name comes from another package, in ${file.fileName}.`);
+
     append(edits, file, toEdit(file, location, newMember));
   }
   return [
@@ -85,18 +84,11 @@ function findNewErrors(workspace: Workspace, edits: Map<SourceFile, Edit[]>): st
     ([file, own]) => [file.fileName, applyEdits(file.text, own)] as const,
   );
   const renamed = workspace.withTexts(new Map(texts));
-  const failing = renamed.files.flatMap((file) => {
+  return renamed.files.flatMap((file) => {
     const errors = errorsIn(renamed, file);
-    return errors.length ? [{ fileName: file.fileName, errors }] : [];
-  });
-  // The language service updates its files in place, so the old program must be built again.
-  const described = failing.map(({ errors }) =>
-    errors.map((error) => describeDiagnostic(cwd, error)),
-  );
-  const original = failing.length ? workspace.withTexts(new Map()) : project;
-  return failing.flatMap(({ fileName, errors }, at) => {
-    const file = original.program.getSourceFile(fileName);
-    return file && errorsIn(original, file).length >= errors.length ? [] : (described[at] ?? []);
+    const original = errors.length > 0 && project.program.getSourceFile(file.fileName);
+    if (original && errorsIn(project, original).length >= errors.length) return [];
+    return errors.map((error) => describeDiagnostic(cwd, error));
   });
 }
 

@@ -34,5 +34,10 @@ export function formatPlace({ file, line, column }: Place): string {
 /** Quotes a name, so that its line breaks and control characters cannot act on a terminal. */
 export const quote = (name: string): string => JSON.stringify(name);
 
+export function quoteSome(names: string[], limit: number): string {
+  const rest = names.length > limit ? ` and ${names.length - limit} more` : "";
+  return names.slice(0, limit).map(quote).join(", ") + rest;
+}
+
 export const count = (amount: number, noun: string): string =>
   `${amount} ${noun}${amount === 1 ? "" : "s"}`;

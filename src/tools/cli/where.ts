@@ -7,7 +7,7 @@ import { type Declared, NameIndex } from "../index/name-index.js";
 import { occurrencesOfKey } from "../index/occurrences.js";
 import { compareNodes, isLiteral, nameOf } from "../index/syntax.js";
 import { elementsOf, optionOf } from "../index/values.js";
-import { formatPlace, placeOf, quote, type Report, UsageError } from "./report.js";
+import { formatPlace, placeOf, quote, quoteSome, type Report, UsageError } from "./report.js";
 import type { Workspace } from "./workspace.js";
 
 type Label = Role | "entry" | "route" | "reference";
@@ -43,9 +43,9 @@ export function findName({ project }: Workspace, name: string): [NameIndex, Decl
   const declared = index.named(name);
   if (declared.length) return [index, declared];
   const siblings = index.declared.filter(({ entry }) => entry.module === module);
-  const members = [...new Set(siblings.map(({ entry }) => quote(entry.member)))];
+  const members = [...new Set(siblings.map(({ entry }) => entry.member))];
   const advice = members.length
-    ? `The module has ${members.slice(0, 20).join(", ")}${members.length > 20 ? " and more" : ""}.`
+    ? `The module has ${quoteSome(members, 20)}.`
     : "Check its spelling, and that -p names the right project.";
   throw new UsageError(`No map has ${quote(name)}. ${advice}`);
 }

@@ -97,6 +97,8 @@ export function openWorkspace(cwd: string, given: string | undefined): Workspace
   const { options } = [...configs.values()].find(({ fileNames }) => fileNames.length) ?? root;
   const fileNames = [...new Set([...configs.values()].flatMap((config) => config.fileNames))];
 
+  // As in tsc, comments are parsed only where they matter, which saves much time on the libraries.
+  const jsDocParsingMode = ts.JSDocParsingMode.ParseForTypeErrors;
   let edited = new Map<string, string>();
   let version = 0;
   const host: LanguageServiceHost & { useSourceOfProjectReferenceRedirect(): boolean } = {
@@ -114,9 +116,15 @@ export function openWorkspace(cwd: string, given: string | undefined): Workspace
       const text = edited.get(name) ?? ts.sys.readFile(name);
       return text === undefined ? undefined : ts.ScriptSnapshot.fromString(text);
     },
-    jsDocParsingMode: ts.JSDocParsingMode.ParseForTypeErrors,
+    jsDocParsingMode,
   };
-  const service = ts.createLanguageService(host);
+  const { useCaseSensitiveFileNames } = ts.sys;
+  const registry = ts.createDocumentRegistry(
+    useCaseSensitiveFileNames,
+    dirname(path),
+    jsDocParsingMode,
+  );
+  const service = ts.createLanguageService(host, registry);
   const currentProject = (): Project => {
     const program = service.getProgram();
     if (!program) throw new Error("The language service made no program.");

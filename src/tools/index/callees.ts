@@ -3,7 +3,8 @@ import { ts } from "../compiler.js";
 import type { Origin } from "./findings.js";
 import { typeArgumentOf } from "./maps.js";
 import type { Project } from "./project.js";
-import { valuesOf } from "./values.js";
+import { isFunction, returnedExpressions, textOf } from "./syntax.js";
+import { optionOf, valuesOf } from "./values.js";
 
 /** A function or method of busmap, as one call reaches it. */
 export interface Callee {
@@ -53,10 +54,26 @@ export function creatorOf(
   project: Project,
   value: Node | undefined,
   name: string,
+  seen = new Set<Node>(),
 ): CallExpression | undefined {
   const [only, ...others] = value ? valuesOf(project, value) : [];
-  const isCall = only && !others.length && ts.isCallExpression(only);
-  return isCall && calleeOf(project, only).name === name ? only : undefined;
+  if (!only || others.length || seen.has(only)) return undefined;
+  if (ts.isCallExpression(only) && calleeOf(project, only).name === name) return only;
+  const [source, ...otherSources] = sourcesOf(project, only);
+  return otherSources.length ? undefined : creatorOf(project, source, name, seen.add(only));
+}
+
+/** Follows a value out of the user's function that returns it, alone or as a property. */
+function sourcesOf(project: Project, value: Node): Node[] {
+  if (ts.isCallExpression(value))
+    return valuesOf(project, value.expression).filter(isFunction).flatMap(returnedExpressions);
+  if (ts.isPropertyAccessExpression(value))
+    return optionOf(project, value.expression, value.name.text);
+  const declaration = project.symbolOf(value)?.valueDeclaration;
+  if (!declaration || !ts.isBindingElement(declaration)) return [];
+  const owner = declaration.parent.parent;
+  const key = textOf(declaration.propertyName ?? declaration.name);
+  return ts.isVariableDeclaration(owner) ? optionOf(project, owner.initializer, key) : [];
 }
 
 export function originOf(project: Project, busOrScope: Node | undefined): Origin {

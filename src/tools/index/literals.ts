@@ -1,5 +1,5 @@
 // Reads the literals that are names because of where they stand, outside busmap's own calls.
-import type { Node, NodeWithTypeArguments } from "typescript";
+import type { Expression, Node, NodeWithTypeArguments } from "typescript";
 import { ts } from "../compiler.js";
 import { mapIn, referencedSymbol, slotOfType } from "./annotations.js";
 import { calleeOf } from "./callees.js";
@@ -52,7 +52,7 @@ function slotOfPosition(project: Project, node: Node, part: "values" | "keys"): 
 
   if (ts.isNewExpression(parent) && parent.typeArguments) return slotOfType(project, parent, part);
   const { expression } = parent;
-  const position = parent.arguments?.findIndex((argument) => argument === node) ?? -1;
+  const position = parent.arguments?.indexOf(node as Expression) ?? -1;
   const isLookup =
     ts.isPropertyAccessExpression(expression) &&
     ["has", "get", "includes", "add", "push", "delete"].includes(expression.name.text);

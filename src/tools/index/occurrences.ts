@@ -36,6 +36,12 @@ export function contains({ start, length }: TextSpan, position: number): boolean
 export const idOf = ({ fileName, textSpan }: DocumentSpan): string =>
   `${fileName}:${textSpan.start}`;
 
+/** Keeps the first span for each position. */
+export function unique<Span extends DocumentSpan>(spans: Span[]): Span[] {
+  const seen = new Set<string>();
+  return spans.filter((span) => !seen.has(idOf(span)) && seen.add(idOf(span)));
+}
+
 export function declarationsOf({ entries, half }: Pick<Occurrence, "entries" | "half">): Node[] {
   const keys = entries.flatMap((entry) =>
     half === "module" ? entry.moduleDeclarations : entry.declarations,

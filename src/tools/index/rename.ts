@@ -4,12 +4,26 @@ import { declarationsOf, findRelated, idOf, type Occurrence } from "./occurrence
 import type { Project } from "./project.js";
 import { isShorthand, textOf, tokenAt } from "./syntax.js";
 
-/** Returns the reason why a name cannot be renamed, if there is one. */
-export function renameObstacle(project: Project, occurrences: Occurrence[]): string | undefined {
-  if (occurrences.some((occurrence) => !declarationsOf(occurrence).length))
-    return "Its map computes the name, so there is no key to change.";
-  const foreign = occurrences.find(({ node }) => !project.isOwn(node));
-  return foreign && `It is written in another package, in ${foreign.fileName}.`;
+export const COMPUTED_NAME = "Its map computes the name, so there is no key to change.";
+
+export interface RenamePlan {
+  /** The places that the index knows. */
+  readonly own: Occurrence[];
+  /** Those places, and the ones that the compiler adds. */
+  readonly locations: RenameLocation[];
+  /** Why the rename cannot be done, if it cannot. */
+  readonly obstacle: string | undefined;
+}
+
+function findObstacle(
+  project: Project,
+  own: Occurrence[],
+  locations: DocumentSpan[],
+): string | undefined {
+  if (own.some((occurrence) => !declarationsOf(occurrence).length)) return COMPUTED_NAME;
+  const files = locations.flatMap(({ fileName }) => project.program.getSourceFile(fileName) ?? []);
+  const foreign = files.find((file) => !project.isOwn(file));
+  return foreign && `It is also written in another package, in ${foreign.fileName}.`;
 }
 
 /** Whether an edit changes a key or an export, and not only the variable of a shorthand. */
@@ -24,13 +38,13 @@ export function changesKey(project: Project, location: RenameLocation): boolean 
  * Returns the edits that rename the starting places and all that is joined to them. With
  * `keepsVariables`, the shorthand `{ add }` becomes `{ enrol: add }`.
  */
-export function findRenameLocations(
+export function planRename(
   service: LanguageService,
   project: Project,
   occurrences: Occurrence[],
   starts: readonly DocumentSpan[],
   keepsVariables: boolean,
-): { own: Occurrence[]; locations: RenameLocation[] } {
+): RenamePlan {
   const search = (occurrence: Occurrence): readonly RenameLocation[] => {
     // From a shorthand, the compiler would rename the variable and not the key.
     if (keepsVariables && isShorthand(occurrence.node)) return [];
@@ -49,5 +63,6 @@ export function findRenameLocations(
     locations.set(idOf(occurrence), { fileName, textSpan, ...suffix });
   }
   for (const location of searched) locations.set(idOf(location), location);
-  return { own, locations: [...locations.values()] };
+  const all = [...locations.values()];
+  return { own, locations: all, obstacle: findObstacle(project, own, all) };
 }

@@ -1,4 +1,4 @@
-import type { Node, Program } from "typescript";
+import type { LanguageService, Node, Program } from "typescript";
 import { ts } from "../compiler.js";
 import { mentionsAt, NameIndex } from "../index/name-index.js";
 import {
@@ -17,6 +17,14 @@ export interface Cursor {
   readonly position: number;
   /** The token's text, or the half of it that the cursor is in. */
   readonly key: string;
+}
+
+export interface Request {
+  /** The language service without the plug-in. */
+  readonly service: LanguageService;
+  readonly lookup: Lookup;
+  readonly cursor: Cursor;
+  readonly fileName: string;
 }
 
 /** Answers questions about one version of a program, and builds an index only when one needs it. */
