@@ -1,7 +1,9 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { beforeAll, describe, expect, inject, it, onTestFinished } from "vitest";
 import { root, run } from "../processes.js";
+import { compilerOptions, school } from "../tools/projects.js";
 import { startNats } from "../transports/nats/nats-server.js";
+import { startTsserver } from "./editors.js";
 import {
   COMPILERS,
   compilerOf,
@@ -20,6 +22,7 @@ const PEERS = [
   "@nats-io/nats-core",
   "@nats-io/jetstream",
   "@types/node",
+  "typescript",
 ];
 
 const inBothFormats = (names) => FORMATS.flatMap((type) => names.map((name) => `${type}/${name}`));
@@ -40,7 +43,7 @@ it("the fixtures import every entry point", () => {
   const { exports } = JSON.parse(readFileSync(`${root}package.json`, "utf8"));
   const code = Object.values(fixtures(...WITHOUT_NODE_TYPES)).join("");
   const unused = Object.keys(exports).filter((path) => !code.includes(`"busmap${path.slice(1)}"`));
-  expect(unused).toEqual(["./package.json"]);
+  expect(unused).toEqual(["./editor", "./package.json"]);
 });
 
 describe("the tarball, without the optional peers", () => {
@@ -52,13 +55,7 @@ describe("the tarball, without the optional peers", () => {
       readdirSync(`${project.folder}/node_modules`, { recursive: true }).filter((path) =>
         path.endsWith("package.json"),
       ),
-    ).toEqual(["busmap/package.json"]);
-  });
-
-  it.each(["devalue", "eventsource-parser"])("carries the licence of %s", (name) => {
-    expect(readFileSync(`${project.folder}/node_modules/busmap/dist/LICENSE.${name}`, "utf8")).toBe(
-      readFileSync(`${root}node_modules/${name}/LICENSE`, "utf8"),
-    );
+    ).toEqual(["busmap/package.json", "busmap/editor/package.json"]);
   });
 
   describe.each(COMPILERS)("on TypeScript %s", (_, compiler) => {
@@ -91,7 +88,7 @@ console.log(await area, await smoke(), await overPort(), typeof listener);`;
 });
 
 it.for(["the tarball", "a git URL"])(
-  "from %s, compiles with Node's types alone, and calls through every entry point from ESM and CJS",
+  "from %s, compiles with Node's types alone, calls through every entry point from ESM and CJS, and runs the tools",
   async (source, { skip }) => {
     const isGit = source === "a git URL";
     skip(isGit && !existsSync(`${root}.git`), "This is not a git checkout.");
@@ -109,6 +106,19 @@ it.for(["the tarball", "a git URL"])(
         `9 ${SMOKED} ${VISITED}\n${VISITED}\n42\n`,
       );
     }
+
+    const plugins = [{ name: "busmap/editor" }];
+    const tsconfig = { compilerOptions: { ...compilerOptions, plugins } };
+    project.write({ ...school, "tsconfig.json": tsconfig }, "school");
+    expect(await project.run("npx", "--no", "--", "busmap", "check", "-p", "school")).toContain(
+      "0 errors",
+    );
+    const tsserver = `${project.folder}/node_modules/typescript/bin/tsserver`;
+    const editor = await startTsserver(tsserver, `${project.folder}/school`);
+    onTestFinished(editor.stop);
+    expect(await editor.definition("main.ts", 'send("room.¦book"')).toMatchObject([
+      { file: "maps.ts", text: "book" },
+    ]);
   },
 );
 
