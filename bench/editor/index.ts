@@ -6,6 +6,7 @@ const APPS: App[] = [
   "busmap nested handle",
   "busmap flat handle",
   "busmap nested module",
+  "busmap nested module invokers",
   "busmap nested handlers",
 ];
 

@@ -3,37 +3,18 @@
 import { ok } from "node:assert/strict";
 import ts from "typescript";
 import { median } from "../harness.js";
+import { openApp } from "./service.js";
 
 const WARM_UP = 5;
 const MEASURED = 7;
 
-const [folder = "", dialect] = process.argv.slice(2);
-const file = `${folder}/callers/m50.ts`;
-const { options, fileNames } = ts.parseJsonConfigFileContent(
-  JSON.parse(ts.sys.readFile(`${folder}/tsconfig.json`) ?? ""),
-  ts.sys,
-  folder,
-);
-const original = ts.sys.readFile(file) ?? "";
-let text = original;
-let version = 0;
+const [folder = "", app = ""] = process.argv.slice(2);
+const { service, file, type } = openApp(folder);
 
-const service = ts.createLanguageService({
-  ...ts.sys,
-  useCaseSensitiveFileNames: () => true,
-  getCompilationSettings: () => options,
-  getScriptFileNames: () => fileNames,
-  getProjectVersion: () => `${version}`,
-  getScriptVersion: (name) => (name === file ? `${version}` : "0"),
-  getScriptSnapshot: (name) =>
-    ts.ScriptSnapshot.fromString(name === file ? text : (ts.sys.readFile(name) ?? "")),
-  getDefaultLibFileName: ts.getDefaultLibFilePath,
-});
-
+/** The object whose properties are the modules, in an app that does not call by strings. */
+const caller = app === "trpc" ? "caller" : app.endsWith("invokers") ? "api" : undefined;
 const call = (command: string, payload: string): string =>
-  dialect === "trpc"
-    ? `caller.m50.${command}(${payload})`
-    : `bus.send("m50.${command}", ${payload})`;
+  caller ? `${caller}.m50.${command}(${payload})` : `bus.send("m50.${command}", ${payload})`;
 const PAYLOAD = '{ id: 1, field505: "x" }';
 
 const completes = (name: RegExp) => (cursor: number) =>
@@ -44,10 +25,7 @@ const errors = (count: number) => () => service.getSemanticDiagnostics(file).len
 
 /** The code to type, with `¦` as the cursor, and a request that must give the right answer. */
 const requests: Record<string, [code: string, ask: (cursor: number) => unknown]> = {
-  "name completion": [
-    dialect === "trpc" ? "caller.m50.¦" : 'bus.send("m50.¦")',
-    completes(/c505$/),
-  ],
+  "name completion": [caller ? `${caller}.m50.¦` : 'bus.send("m50.¦")', completes(/c505$/)],
   "payload completion": [call("c505", "{ ¦ }"), completes(/^field505$/)],
   hover: [
     `const ¦result = await ${call("c505", PAYLOAD)}`,
@@ -61,10 +39,9 @@ const requests: Record<string, [code: string, ask: (cursor: number) => unknown]>
 };
 
 function time([code, ask]: [string, (cursor: number) => unknown]): number {
-  const typed = `${original}\n// edit ${++version}\n${code};\n`;
-  text = typed.replace("¦", "");
+  const cursor = type(code);
   const started = performance.now();
-  ok(ask(typed.indexOf("¦")), `Wrong answer for ${code}`);
+  ok(ask(cursor), `Wrong answer for ${code}`);
   return performance.now() - started;
 }
 
