@@ -33,7 +33,6 @@ function open(example) {
 
 /** The warnings that are true: nothing in these examples sends the command. */
 const UNUSED = {
-  nest: /^(visit\.count|cart\.addAll)$/,
   resume: /^note\.add$/,
   "routing/one-handler-per-command.ts": /^report\.r(?!342)/,
   "strategies/by-run-time-key.ts": /^(wheels\.car|locate\.0)$/,

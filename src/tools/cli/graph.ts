@@ -132,9 +132,12 @@ function toMermaid(vertices: Vertex[], edges: Edge[]): string[] {
   const modules = new Map<string, Vertex[]>();
   for (const vertex of vertices) append(modules, vertex.module, vertex);
 
+  const connected = new Set(edges.flatMap(({ from, to }) => [from, to]));
   const lines = ["flowchart LR"];
   for (const [module, members] of modules) {
     lines.push(`  subgraph ${toId("m", module)} [${toLabel(module)}]`);
+    // Mermaid turns a module that has no arrows sideways, which makes the whole picture wider.
+    if (!members.some((vertex) => connected.has(vertex))) lines.push("    direction LR");
     for (const vertex of members) {
       const label = toLabel(vertex.member);
       lines.push(`    ${idOf(vertex)}${vertex.kind === "event" ? `([${label}])` : `[${label}]`}`);
