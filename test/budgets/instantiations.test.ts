@@ -29,13 +29,13 @@ describe("type instantiations", () => {
   it.each([
     ["nested handle", 335],
     ["flat handle", 345],
-    ["nested module", 380],
+    ["nested module", 345],
     ["flat module", 420],
     ["nested handlers", 515],
     ["flat handlers", 580],
     ["nested scope", 435],
-    ["nested module invokers", 1],
-    ["nested handlers invokers", 1],
+    ["nested module invokers", 215],
+    ["nested handlers invokers", 380],
   ])("for each further command of a %s app", (app, budget) => {
     const [small, large] = [100, 300].map((size) => check(generate(`busmap ${app}`, size), ".ts"));
     expect(small.errors + large.errors).toBe(0);
