@@ -20,7 +20,7 @@ import { bus } from "./app.js";
 export const api = invokers(bus);
 export const safe = tryInvokers(bus);
 export const { m0 } = api;
-export const { c0 } = safe.m0;
+export const c0 = safe.m0.c0;
 export const failOf = (call: CanFail<{ NO: number }>) => call.fail;`,
   };
 
