@@ -113,7 +113,8 @@ export interface Emitter<Events> {
  *
  * @example
  * ```ts
- *  * const raise = <Name extends EventName<Events>>(name: Name, ...args: EmitArgs<Events, Name>) =>
+ * import type { EmitArgs, EventName } from "busmap";
+ * const raise = <Name extends EventName<Events>>(name: Name, ...args: EmitArgs<Events, Name>) =>
  *   bus.emit(name, ...args);
  * ```
  */
