@@ -22,11 +22,14 @@ export function measure(): Row[] {
         "the same with `return await`",
         "busmap handle",
         "busmap invokers",
-        "busmap invokers, looked up at each call",
         "busmap module",
         "busmap handlers",
         "@nestjs/cqrs",
         ...PEERS,
+      ]),
+      ...trials("send, a call site for each command", "send", 0, [
+        "busmap send, own call sites",
+        "busmap invokers, own call sites",
       ]),
       ...trials("send, 3 middlewares", "send", 3, [
         "hand-unrolled chain",

@@ -22,6 +22,15 @@ function through(bus: Bus, middleware: Around[]): Send {
   return (index, payload) => bus.send(at(names, index), payload);
 }
 
+/** A call site in an app names one command, so this compiles a call site for each command. */
+function fromCallSites(callOf: (name: string) => string): Send {
+  const bus = createBus<Commands>();
+  for (const { name, handler } of commands) bus.handle(name, handler);
+  const source = `return [${names.map((name) => `(payload) => ${callOf(name)}`)}]`;
+  const sites: Handler[] = new Function("invokers", "bus", source)(invokers, bus);
+  return (index, payload) => at(sites, index)(payload);
+}
+
 const table = new Map<string, Handler>(commands.map(({ name, handler }) => [name, handler]));
 
 function handlerOf(name: string): Handler {
@@ -68,17 +77,10 @@ export const senders: Record<string, Contestant> = {
     return (index, payload) => at(functions, index)(payload);
   },
 
-  // A call site in an app names one command, so each command gets a call site of its own here.
-  "busmap invokers, looked up at each call"() {
-    const bus = createBus<Commands>();
-    for (const { name, handler } of commands) bus.handle(name, handler);
-    const sites: Handler[] = new Function(
-      "invokers",
-      "bus",
-      `return [${names.map((name) => `(payload) => invokers(bus).${name}(payload)`)}]`,
-    )(invokers, bus);
-    return (index, payload) => at(sites, index)(payload);
-  },
+  "busmap send, own call sites": () => fromCallSites((name) => `bus.send("${name}", payload)`),
+
+  "busmap invokers, own call sites": () =>
+    fromCallSites((name) => `invokers(bus).${name}(payload)`),
 
   "busmap scopes"(middleware) {
     const bus = createBus<Commands>();
