@@ -102,6 +102,14 @@ const unhandled = {
     "m.a",
     "m.b",
   ],
+  "a list that is filled later": [
+    `${BUS} const names: busmap.CommandName<Commands>[] = []; names.push("m.a", "m.b");
+    for (const name of names) bus.handle(name, one);`,
+  ],
+  "a table of names": [
+    `${BUS} type Name = busmap.CommandName<Commands>;
+    for (const row of [{ name: "m.a" as Name }, { name: "m.b" as Name }]) bus.handle(row.name, one);`,
+  ],
   "a name chosen at run time": [`${BUS} declare const name: "m.a" | "m.b"; bus.handle(name, one);`],
 };
 

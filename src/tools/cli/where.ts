@@ -2,10 +2,11 @@ import type { Node } from "typescript";
 import { splitName } from "../../support/names.js";
 import { ts } from "../compiler.js";
 import type { Role, Use } from "../index/findings.js";
-import { identityOf } from "../index/maps.js";
+import { type Entry, identityOf } from "../index/maps.js";
 import { type Declared, NameIndex } from "../index/name-index.js";
 import { occurrencesOfKey } from "../index/occurrences.js";
-import { compareNodes, isLiteral, nameOf } from "../index/syntax.js";
+import type { Project } from "../index/project.js";
+import { compareNodes, isLiteral } from "../index/syntax.js";
 import { elementsOf, optionOf } from "../index/values.js";
 import { formatPlace, placeOf, quote, quoteSome, type Report, UsageError } from "./report.js";
 import type { Workspace } from "./workspace.js";
@@ -56,56 +57,61 @@ function wraps({ scope }: Use, serving: Use[]): boolean {
   return serving.some(({ origin }) => origin?.scopes?.includes(scope.call) ?? true);
 }
 
-function findPlaces(index: NameIndex, declared: Declared): Found[] {
-  const { project } = index;
-  const { entry } = declared;
+function findUses(index: NameIndex, declared: Declared): Found[] {
   const uses = index.usesOf(declared);
   const serving = uses.filter(({ role }) => role === "handler" || role === "fallback");
   const registered = new Set(serving.flatMap(({ bodies = [] }) => bodies));
-  const found = uses
-    .filter((use) => wraps(use, serving))
-    .filter(
-      ({ role, bodies }) =>
-        role !== "implementation" || !bodies?.some((body) => registered.has(body)),
-    )
-    .map(({ role, node, pattern, isUnknown }): Found => {
-      // Of a list of patterns, the one that matches is shown, wherever the list is written.
-      const inList = role === "exposure" || ts.isArrayLiteralExpression(node);
-      const literal =
-        inList &&
-        elementsOf(project, node)
-          .filter(isLiteral)
-          .find(({ text }) => text === pattern);
-      const isWider = pattern !== entry.name && !isUnknown;
-      return {
-        role,
-        node: literal || node,
-        pattern: isWider ? pattern : undefined,
-        unknown: isUnknown || undefined,
-      };
-    });
+  const isListedAsHandler = ({ role, bodies = [] }: Use): boolean =>
+    role === "implementation" && bodies.some((body) => registered.has(body));
+  return uses
+    .filter((use) => wraps(use, serving) && !isListedAsHandler(use))
+    .map((use) => ({
+      role: use.role,
+      node: nodeToShow(index.project, use),
+      pattern: use.pattern === declared.entry.name || use.isUnknown ? undefined : use.pattern,
+      unknown: use.isUnknown || undefined,
+    }));
+}
 
+/** Of a list of patterns, the one that matches is shown. */
+function nodeToShow(project: Project, { role, node, pattern }: Use): Node {
+  const isList = role === "exposure" || ts.isArrayLiteralExpression(node);
+  const elements = isList ? elementsOf(project, node) : [];
+  return elements.find((element) => isLiteral(element) && element.text === pattern) ?? node;
+}
+
+/** Returns the entry, and the route that a contract gives it. */
+function findEntry(project: Project, entry: Entry): Found[] {
   const keys = entry.declarations.length ? entry.declarations : entry.moduleDeclarations;
-  for (const node of keys) {
-    found.push({ role: "entry", node });
-    const isInContract = ts.isObjectLiteralElement(node.parent) && nameOf(node.parent) === node;
-    const definition = ts.isPropertyAssignment(node.parent) ? node.parent.initializer : node;
-    for (const route of isInContract ? optionOf(project, definition, "route") : [])
-      found.push({ role: "route", node: route });
-  }
+  const routes = keys.flatMap((key) => {
+    const { parent } = key;
+    const definition = ts.isPropertyAssignment(parent) ? parent.initializer : key;
+    return ts.isObjectLiteralElement(parent) ? optionOf(project, definition, "route") : [];
+  });
+  return [
+    ...keys.map((node): Found => ({ role: "entry", node })),
+    ...routes.map((node): Found => ({ role: "route", node })),
+  ];
+}
 
+function findPlaces(index: NameIndex, declared: Declared): Found[] {
+  const { entry } = declared;
+  const found = [...findEntry(index.project, entry), ...findUses(index, declared)];
   const listed = new Set(found.map(({ node }) => node));
+  const isEntry = (other: Entry): boolean =>
+    other.name === entry.name && identityOf(other) === identityOf(entry);
   for (const { node, half, entries } of occurrencesOfKey(index, entry.member)) {
-    const isOfEntry = entries.some(
-      (each) => each.name === entry.name && identityOf(each) === identityOf(entry),
-    );
-    if (half === "member" && isOfEntry && !listed.has(node))
+    if (half === "member" && entries.some(isEntry) && !listed.has(node))
       found.push({ role: "reference", node });
-    listed.add(node);
   }
-  return found.sort(
-    (a, b) => LABELS.indexOf(a.role) - LABELS.indexOf(b.role) || compareNodes(a.node, b.node),
-  );
+  return found
+    .sort((a, b) => LABELS.indexOf(a.role) - LABELS.indexOf(b.role) || compareNodes(a.node, b.node))
+    .filter(({ node, role }, at, all) => node !== all[at - 1]?.node || role !== all[at - 1]?.role);
+}
+
+function noteOf({ pattern, unknown }: Pick<Found, "pattern" | "unknown">): string {
+  if (unknown) return "  unknown: the name is chosen at run time";
+  return pattern ? `  ${quote(pattern)}` : "";
 }
 
 export function where(workspace: Workspace, name: string): Report {
@@ -113,22 +119,15 @@ export function where(workspace: Workspace, name: string): Report {
   const matches = declared.map((each) => ({
     name,
     kind: each.kind,
-    places: findPlaces(index, each)
-      .filter(
-        (found, at, all) => found.node !== all[at - 1]?.node || found.role !== all[at - 1]?.role,
-      )
-      .map(({ node, role, ...rest }) => ({ role, ...placeOf(workspace.cwd, node), ...rest })),
+    places: findPlaces(index, each).map(({ node, role, ...rest }) => ({
+      role,
+      ...placeOf(workspace.cwd, node),
+      ...rest,
+    })),
   }));
   const lines = matches.flatMap(({ kind, places }) => [
     `${kind} ${quote(name)}`,
-    ...places.map(({ role, pattern, unknown, ...place }) => {
-      const note = unknown
-        ? "  unknown: the name is chosen at run time"
-        : pattern
-          ? `  ${quote(pattern)}`
-          : "";
-      return `  ${role.padEnd(14)} ${formatPlace(place)}${note}`;
-    }),
+    ...places.map((place) => `  ${place.role.padEnd(14)} ${formatPlace(place)}${noteOf(place)}`),
   ]);
   return { data: matches, lines };
 }

@@ -105,7 +105,7 @@ function readConstrainedArguments(
   const isFilter = symbol?.name === "Extract" || symbol?.name === "Exclude";
   typeArguments.forEach((argument, index) => {
     for (const literal of literalTypesIn(project, argument)) {
-      const slot = slotOfType(project, isFilter ? typeArguments[0] : typeParameters?.[index]);
+      const slot = slotOfType(findings, isFilter ? typeArguments[0] : typeParameters?.[index]);
       if (slot) findings.addMention(literal, slot);
     }
   });
@@ -117,16 +117,20 @@ function readConstrainedArguments(
  * With `"keys"`, the question is about the keys of an object type.
  */
 export function slotOfType(
-  project: Project,
+  findings: Findings,
   node: Node | undefined,
   part: "values" | "keys" = "values",
   seen = new Set<Node>(),
 ): Slot | undefined {
+  const { project } = findings;
   if (!node || seen.has(node)) return undefined;
   seen.add(node);
   const within = (inner: Node | undefined, innerPart = part): Slot | undefined =>
-    slotOfType(project, inner, innerPart, seen);
+    slotOfType(findings, inner, innerPart, seen);
 
+  // A type such as `"a.b" | "a.c"` stands for names once it is known to reach busmap.
+  if (ts.isLiteralTypeNode(node))
+    return part === "values" ? findings.slots.get(node.literal) : undefined;
   if (ts.isUnionTypeNode(node) || ts.isIntersectionTypeNode(node))
     return node.types.map((member) => within(member)).find(Boolean);
   if (ts.isTupleTypeNode(node)) return node.elements.map((each) => within(each)).find(Boolean);

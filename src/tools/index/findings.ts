@@ -2,7 +2,7 @@ import type { Node, Type } from "typescript";
 import { ts } from "../compiler.js";
 import type { Kind, NameMap } from "./maps.js";
 import type { Project } from "./project.js";
-import { isDotted, isLiteral, textOf } from "./syntax.js";
+import { isDotted, isLiteral, textOf, unwrap } from "./syntax.js";
 import { elementsOf, literalTypesIn, unionMembers } from "./values.js";
 
 export type Role =
@@ -85,6 +85,8 @@ export const moduleToPattern = (module: string): string => (module === "*" ? "*"
 export class Findings {
   readonly uses: Use[] = [];
   readonly mentions: Mention[] = [];
+  /** The slot of each node that is mentioned. */
+  readonly slots = new Map<Node, Slot>();
   readonly maps: MapUse[] = [];
   readonly scans: Scan[] = [];
   readonly decorated: { readonly owner: Node; readonly use: Use }[] = [];
@@ -100,9 +102,12 @@ export class Findings {
   }
 
   /** Records a node whose text is a name or a pattern, or that `toPattern` turns into one. */
-  addMention(node: Node, { map, kind, toPattern }: Slot): void {
+  addMention(node: Node, slot: Slot): void {
+    const { map, kind, toPattern } = slot;
     const pattern = toPattern?.(textOf(node)) ?? textOf(node);
-    if (isDotted(pattern)) this.mentions.push({ node, pattern, map, kind });
+    if (!isDotted(pattern)) return;
+    this.mentions.push({ node, pattern, map, kind });
+    this.slots.set(node, slot);
   }
 
   /** Records an expression that holds one or more names, and returns what it stands for. */
@@ -120,27 +125,44 @@ export class Findings {
   readNames(expression: Node | undefined, slot: Slot): Names {
     const { project } = this;
     const { toPattern = (text) => text } = slot;
-    const known: string[] = [];
-    const possible: string[] = [];
-    for (const value of expression ? elementsOf(project, expression) : []) {
+    const known = new Set<string>();
+    const possible = new Set<string>();
+    const values = expression ? elementsOf(project, expression) : [];
+    for (const value of values) {
       if (isLiteral(value)) {
         this.addMention(value, slot);
-        known.push(value.text);
+        known.add(value.text);
         continue;
       }
       const declaration = ts.isIdentifier(value) && project.symbolOf(value)?.valueDeclaration;
       const { type: annotation } = (declaration || {}) as { readonly type?: Node };
       for (const literal of literalTypesIn(project, annotation)) this.addMention(literal, slot);
 
-      const type = project.typeOf(value);
-      const members = unionMembers(type) ?? unionMembers(type.getNumberIndexType() ?? type);
-      // One pattern replaces a union of every name, so that the index grows linearly.
-      const isAll = members && members.length > 1 && members.length === slot.map?.entries.size;
-      const texts = !members || (isAll && !slot.toPattern) ? ["*"] : members;
-      for (const text of texts) (members?.length === 1 ? known : possible).push(text);
+      const allowed = allowedBy(project, value, slot);
+      const isOne = allowed.length === 1 && allowed[0] !== "*";
+      for (const text of allowed) (isOne ? known : possible).add(text);
     }
-    return { known: known.map(toPattern), possible: possible.map(toPattern) };
+
+    // A list or an object may change after it is written, so its type has the last word. Lists of
+    // patterns are left out, since `Pattern<Commands>[]` would always expose or wrap everything.
+    const isIndirect = expression && !values.includes(unwrap(expression));
+    const takesPatterns = slot.role === "exposure" || slot.role === "middleware";
+    if (isIndirect && !takesPatterns && !ts.isArrayLiteralExpression(unwrap(expression))) {
+      const allowed = allowedBy(project, expression, slot, known);
+      for (const text of allowed) possible.add(text);
+    }
+    return { known: [...known].map(toPattern), possible: [...possible].map(toPattern) };
   }
+}
+
+/** Returns the texts that the type of a name, or of a list of names, allows beyond the known ones. */
+function allowedBy(project: Project, node: Node, slot: Slot, known = new Set<string>()): string[] {
+  const type = project.typeOf(node);
+  const members = unionMembers(type) ?? unionMembers(type.getNumberIndexType() ?? type);
+  const others = members?.filter((text) => !known.has(text)) ?? ["*"];
+  // One pattern replaces a union of every name, so that the index grows linearly.
+  const isAll = others.length > 1 && !slot.toPattern && members?.length === slot.map?.entries.size;
+  return isAll ? ["*"] : others;
 }
 
 export interface Names {

@@ -11,12 +11,11 @@ import { unionMembers, valuesOf } from "./values.js";
 
 /** Reads a literal that is assigned to, passed as, or compared with something that holds a name. */
 export function readTypedLiteral(findings: Findings, literal: Literal): void {
-  const { project } = findings;
   const { parent } = literal;
   const isKey = ts.isObjectLiteralExpression(parent.parent) && nameOf(parent) === literal;
   const slot = isKey
-    ? slotOfPosition(project, parent.parent, "keys")
-    : slotOfPosition(project, literal, "values");
+    ? slotOfPosition(findings, parent.parent, "keys")
+    : slotOfPosition(findings, literal, "values");
   if (slot) findings.addMention(literal, slot);
 }
 
@@ -26,22 +25,23 @@ function typeNodeOf(declaration: Node | undefined): Node | undefined {
 }
 
 /** Returns the names that are expected where an expression stands. */
-function slotOfPosition(project: Project, node: Node, part: "values" | "keys"): Slot | undefined {
+function slotOfPosition(findings: Findings, node: Node, part: "values" | "keys"): Slot | undefined {
+  const { project } = findings;
   const { checker } = project;
   const { parent } = node;
   const declaredBy = (declaration: Node | undefined): Slot | undefined =>
-    slotOfType(project, typeNodeOf(declaration), part);
+    slotOfType(findings, typeNodeOf(declaration), part);
 
   const isPassedOn =
     isWrapper(parent) ||
     ts.isArrayLiteralExpression(parent) ||
     ts.isConditionalExpression(parent) ||
     (ts.isBinaryExpression(parent) && ["??", "||"].includes(parent.operatorToken.getText()));
-  if (isPassedOn) return declaredBy(parent) ?? slotOfPosition(project, parent, part);
+  if (isPassedOn) return declaredBy(parent) ?? slotOfPosition(findings, parent, part);
   if (ts.isBinaryExpression(parent) && /^[=!]?=?=$/.test(parent.operatorToken.getText()))
-    return slotOfValue(project, parent.left === node ? parent.right : parent.left, part);
-  if (ts.isCaseClause(parent)) return slotOfValue(project, parent.parent.parent.expression, part);
-  if (ts.isElementAccessExpression(parent)) return slotOfValue(project, parent.expression, "keys");
+    return slotOfValue(findings, parent.left === node ? parent.right : parent.left, part);
+  if (ts.isCaseClause(parent)) return slotOfValue(findings, parent.parent.parent.expression, part);
+  if (ts.isElementAccessExpression(parent)) return slotOfValue(findings, parent.expression, "keys");
   if (ts.isReturnStatement(parent)) return declaredBy(ts.findAncestor(parent, ts.isFunctionLike));
   if (ts.isPropertyAssignment(parent) || ts.isJsxAttribute(parent)) {
     const owner = checker.getContextualType(parent.parent);
@@ -50,14 +50,14 @@ function slotOfPosition(project: Project, node: Node, part: "values" | "keys"): 
   }
   if (!ts.isCallExpression(parent) && !ts.isNewExpression(parent)) return declaredBy(parent);
 
-  if (ts.isNewExpression(parent) && parent.typeArguments) return slotOfType(project, parent, part);
+  if (ts.isNewExpression(parent) && parent.typeArguments) return slotOfType(findings, parent, part);
   const { expression } = parent;
   const position = parent.arguments?.indexOf(node as Expression) ?? -1;
   const isLookup =
     ts.isPropertyAccessExpression(expression) &&
     ["has", "get", "includes", "add", "push", "delete"].includes(expression.name.text);
   const ofCollection =
-    isLookup && position === 0 && slotOfValue(project, expression.expression, part);
+    isLookup && position === 0 && slotOfValue(findings, expression.expression, part);
   if (ofCollection) return ofCollection;
   const callee = project.typeOf(expression);
   const signatures = [...callee.getCallSignatures(), ...callee.getConstructSignatures()];
@@ -71,11 +71,12 @@ function slotOfPosition(project: Project, node: Node, part: "values" | "keys"): 
 }
 
 /** Returns the names that a variable or a property holds. */
-function slotOfValue(project: Project, node: Node, part: "values" | "keys"): Slot | undefined {
-  if (isWrapper(node)) return slotOfValue(project, node.expression, part);
+function slotOfValue(findings: Findings, node: Node, part: "values" | "keys"): Slot | undefined {
+  const { project } = findings;
+  if (isWrapper(node)) return slotOfValue(findings, node.expression, part);
   const declaration = project.symbolOf(node)?.declarations?.[0];
   if (!declaration) return undefined;
-  const declared = slotOfType(project, typeNodeOf(declaration), part);
+  const declared = slotOfType(findings, typeNodeOf(declaration), part);
   if (declared || part === "keys") return declared;
   if (ts.isPropertyAccessExpression(node))
     return slotOfProperty(project, node.expression, node.name.text);

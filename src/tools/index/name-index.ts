@@ -40,9 +40,9 @@ export class NameIndex {
     const { keys, literals } = readFiles(findings, key);
     resolveScans(findings);
     readProperties(findings, keys);
-    const mentioned = new Set(findings.mentions.map(({ node }) => node));
+
     for (const literal of literals)
-      if (isLiteral(literal) && !mentioned.has(literal)) readTypedLiteral(findings, literal);
+      if (isLiteral(literal) && !findings.slots.has(literal)) readTypedLiteral(findings, literal);
 
     this.uses = findings.uses.sort((a, b) => compareNodes(a.node, b.node));
     this.mentions = findings.mentions;
