@@ -48,3 +48,9 @@ declare const tracer: {
 bus.use(trace(tracer, { streams: true } satisfies TraceOptions));
 // @ts-expect-error a span has no payload
 trace(tracer, { payload: true });
+
+scope(bus, (_, next) => next(), { required: true }).handle("student.list", () => []);
+// @ts-expect-error `required` is a boolean, with or without patterns
+scope(bus, (_, next) => next(), { required: "yes" });
+// @ts-expect-error the option is misspelt
+scope(bus, (_, next) => next(), { require: true });

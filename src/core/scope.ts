@@ -14,6 +14,8 @@ export interface ScopeOptions {
   readonly required?: boolean | undefined;
 }
 
+type AnyFunction = (...args: never) => unknown;
+
 /** The tables of a bus, as a bus or a scope sees them. */
 interface Tables extends Pick<Routes, "bus" | "registry"> {
   readonly patterns?: readonly string[];
@@ -148,10 +150,12 @@ export function scope<
   Returned extends Passed,
   Within = "*",
   Outer = Context,
+  Rest extends [options?: ScopeOptions | undefined] | [step: AnyFunction] = [],
 >(
   parent: ScopeParent<Commands, Events, Context, Within, Outer>,
   step: StepOf<NoInfer<Commands>, NoInfer<Within>, NoInfer<Events>, NoInfer<Context>, Returned>,
-  options?: ScopeOptions,
+  // A function here belongs to the other overload. Refusing it by arity reports a wrong step only once.
+  ...options: Rest extends [AnyFunction] ? [] : Rest
 ): Scope<Commands, Within, Events, Context & AddedBy<Returned>, Outer>;
 export function scope(busOrScope: object, ...args: unknown[]): object {
   const outer = (busOrScope as Partial<UntypedScope> | undefined)?.[INTERNALS];

@@ -44,7 +44,7 @@ export interface CommandMarker<in out Commands, in out Events = None, in out Con
   ): MethodDecorator<HandlerOf<Commands, Name, Events, Context>>;
 }
 
-/** What `createDecorators` gives. */
+/** What `createDecorators` returns. */
 export interface Decorators<Commands, Events = None, Context = None> {
   /** Marks a class as a whole module. A missing command is a compile error. */
   readonly Module: ModuleMarker<Commands, Events, Context>;
