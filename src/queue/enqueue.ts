@@ -11,7 +11,7 @@ import type { Streams } from "./streams.js";
 import type { Enqueued, EnqueueOptions } from "./types.js";
 
 /** Returns the time that `delay` or `at` asks for, in milliseconds since 1970. */
-function readDueTime(name: string, { delay, at }: EnqueueOptions): number | undefined {
+function readDueTime(name: string, { delay, at }: EnqueueOptions, now: number): number | undefined {
   if (at !== undefined) {
     check(delay === undefined, name, "has both a delay and an at. Give one");
     check(at instanceof Date && !Number.isNaN(at.getTime()), name, "needs at to be a valid Date");
@@ -19,7 +19,7 @@ function readDueTime(name: string, { delay, at }: EnqueueOptions): number | unde
   }
   if (delay === undefined) return undefined;
   const isDuration = typeof delay === "number" && delay >= 0;
-  const due = isDuration ? new Date(Date.now() + Math.ceil(delay)).getTime() : Number.NaN;
+  const due = isDuration ? new Date(now + Math.ceil(delay)).getTime() : Number.NaN;
   const problem = `needs delay to be 0 or more ms, within the range of a Date, not ${String(delay)}`;
   check(!Number.isNaN(due), name, problem);
   return due;
@@ -40,9 +40,9 @@ export function createEnqueue(
       .store(command.name, toStoredCommand(command, maxPayload(connection)))
       .catch((cause) => notStored(command.name, work.name, cause));
 
-  const storeTimed = async (command: Command, due: number): Promise<PubAck> => {
+  const storeTimed = async (command: Command, due: number, now: number): Promise<PubAck> => {
     const { name, id } = command;
-    const age = Date.now() - due;
+    const age = now - due;
     try {
       // A command that is already due may repeat a call that was made before its time came.
       if (age < 0 || (id !== undefined && (await delayed.mayKnowIdAt(due)))) {
@@ -64,12 +64,13 @@ export function createEnqueue(
     check(isValidId, name, "needs its id to be non-empty text");
     const areValidHeaders = headers === undefined || (typeof headers === "object" && headers);
     check(areValidHeaders, name, "needs its headers to be an object of names and values");
-    const due = options ? readDueTime(name, options) : undefined;
+    const now = Date.now();
+    const due = options ? readDueTime(name, options, now) : undefined;
     const encoded = encodePayload(name, payload, settings.types);
     const command = { name, encoded, id, headers: headerEntries(headers) };
     const { duplicate } = await (due === undefined
       ? storeReady(command)
-      : storeTimed(command, due));
+      : storeTimed(command, due, now));
     return { duplicate };
   };
 }
