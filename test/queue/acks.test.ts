@@ -82,13 +82,10 @@ describe("delayed NAKs", () => {
   });
 
   it("are timed by the worker only up to a fixed number", () => {
-    vi.useRealTimers();
     const scheduler = schedulerWith(30_000);
-    const setTimer = vi.spyOn(globalThis, "setTimeout").mockReturnValue(0);
     for (let n = 0; n < 51_000; n++) scheduler.schedule(`${n}`, "a", 60_000);
-    // One more timer sends the batch.
-    expect(setTimer.mock.calls.length).toBe(50_001);
-    scheduler.handOver();
-    expect(sent.length).toBe(51_000);
+    vi.runAllTimers();
+    const countWith = (delay) => sent.filter((nak) => nak[2] === delay).length;
+    expect([59_800 + 5000, 59_800, 0].map(countWith)).toEqual([50_000, 1000, 50_000]);
   });
 });

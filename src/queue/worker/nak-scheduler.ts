@@ -11,6 +11,9 @@
 
 const BATCH_EVERY_MS = 200;
 
+/** Delays that end within the same slot of this length share one timer and one socket write. */
+const SLOT_MS = 10;
+
 /** The most by which the server's redelivery is later than the worker's. */
 const MAX_MARGIN_MS = 5000;
 
@@ -19,12 +22,17 @@ const MAX_TIMED_DELAY_MS = 300_000;
 const MAX_TIMED_COUNT = 50_000;
 
 interface Wait {
+  readonly key: string;
   readonly subject: string;
   /** When the command should come back, by `performance.now()`. */
   readonly due: number;
   /** After this time the server may have redelivered the command, so a NAK could run it twice. */
   staleAt: number;
-  timer?: ReturnType<typeof setTimeout>;
+}
+
+interface Slot {
+  readonly waits: Wait[];
+  readonly timer: ReturnType<typeof setTimeout>;
 }
 
 export interface NakScheduler {
@@ -47,6 +55,8 @@ export function createNakScheduler(
   const timed = new Map<string, Wait>();
   /** The delays that the server has not been told of, by the key of their command. */
   const unsent = new Map<string, Wait>();
+  /** The timers, by the time at which their slot ends. */
+  const slots = new Map<number, Slot>();
   let batchTimer: ReturnType<typeof setTimeout> | undefined;
 
   const sendBatch = (): void => {
@@ -63,30 +73,44 @@ export function createNakScheduler(
   };
 
   const cancel = (key: string): void => {
-    clearTimeout(timed.get(key)?.timer);
     timed.delete(key);
     unsent.delete(key);
   };
 
-  const onDue = (key: string, wait: Wait): void => {
-    cancel(key);
-    if (performance.now() < wait.staleAt) sendNak(wait.subject, 0);
+  const onSlotEnd = (end: number, waits: Wait[]): void => {
+    slots.delete(end);
+    for (const wait of waits) {
+      if (timed.get(wait.key) !== wait) continue;
+      cancel(wait.key);
+      if (performance.now() < wait.staleAt) sendNak(wait.subject, 0);
+    }
+  };
+
+  const startTiming = (wait: Wait): void => {
+    const end = Math.ceil(wait.due / SLOT_MS) * SLOT_MS;
+    let slot = slots.get(end);
+    if (!slot) {
+      const waits: Wait[] = [];
+      // A timer can fire up to 1 ms early.
+      const delay = Math.ceil(end - performance.now()) + 1;
+      slot = { waits, timer: setTimeout(onSlotEnd, Math.max(delay, 0), end, waits) };
+      slots.set(end, slot);
+    }
+    slot.waits.push(wait);
+    timed.set(wait.key, wait);
   };
 
   const stopTiming = (): void => {
-    for (const { timer } of timed.values()) clearTimeout(timer);
+    for (const { timer } of slots.values()) clearTimeout(timer);
+    slots.clear();
     timed.clear();
   };
 
   return {
     isTiming: () => timed.size > 0,
     schedule(key, subject, delay) {
-      const wait: Wait = { subject, due: performance.now() + delay, staleAt: Infinity };
-      if (delay <= MAX_TIMED_DELAY_MS && timed.size < MAX_TIMED_COUNT) {
-        // A timer can fire up to 1 ms early.
-        wait.timer = setTimeout(onDue, delay + 1, key, wait);
-        timed.set(key, wait);
-      }
+      const wait: Wait = { key, subject, due: performance.now() + delay, staleAt: Infinity };
+      if (delay <= MAX_TIMED_DELAY_MS && timed.size < MAX_TIMED_COUNT) startTiming(wait);
       unsent.set(key, wait);
       // The batch must reach the server before the command's `ackWait` has passed.
       const period = Math.min(BATCH_EVERY_MS, ackWait() / 3);
