@@ -13,9 +13,9 @@
 // read after a collection. Last, a new worker starts on 100,000 that no worker has seen, and is probed
 // at once with short delays, and then with long ones, which it reaches only after reading the others.
 //
-// Steady load: for 30 s, one queue gets 1,000 delayed commands a second, and also 1,000 that fail once
-// and ask for a retry. The waits are from 0.2 to 5 s. It runs with one worker and with three, each in
-// its own process. Every command must run exactly once, and not early.
+// Steady load: for 30 s, a queue gets 1,000 delayed commands a second, or 1,000 that fail once and ask
+// for a retry. The waits are from 0.2 to 5 s. Each kind runs with one worker and with three, in
+// processes of their own. Every command must succeed exactly once, and not early.
 import { startNats } from "../../test/transports/nats/nats-server.js";
 import { program, type Row, runRounds, type Trial } from "../harness.js";
 
@@ -35,11 +35,13 @@ export async function measure(): Promise<Row[]> {
       }),
     );
     const delays = { contestant: "busmap, with delays", measure: () => timeDelays(server.url) };
-    const steady = {
-      contestant: "busmap, under steady load",
-      measure: () => ({ ...timeSteady(server.url, "1"), ...timeSteady(server.url, "3") }),
-    };
-    return [...runRounds(rates, 5, unitOf), ...runRounds([delays, steady], 1, unitOf)];
+    const steady = ["delayed commands", "retries"].flatMap((kind) =>
+      ["1", "3"].map((workers) => ({
+        contestant: "busmap, under steady load",
+        measure: () => timeSteady(server.url, workers, kind),
+      })),
+    );
+    return [...runRounds(rates, 5, unitOf), ...runRounds([delays, ...steady], 1, unitOf)];
   } finally {
     await server.stop();
   }

@@ -12,24 +12,23 @@ import { deleteStreams, startWorker } from "./load.js";
 
 /** The payload is the time at which the command is due. */
 type Commands = { "alarm.delayed": { payload: number }; "alarm.retried": { payload: number } };
-type Lateness = Record<"delayed commands" | "retries", number[]>;
 
-/** Of each kind, one a millisecond. */
+/** One command arrives each millisecond. */
 const COMMANDS = Number(process.env.STEADY_SECONDS ?? 30) * 1000;
-const [servers = "", role = ""] = process.argv.slice(2);
+const [servers = "", role = "", kind = ""] = process.argv.slice(2);
 const connection = await connect({ servers });
 const queue = await createQueue<Commands>(connection, { name: "steady", delay: 0, maxDelay: 5000 });
 
 async function work(): Promise<void> {
-  const lateness: Lateness = { "delayed commands": [], retries: [] };
+  const lateness: number[] = [];
   const bus = createBus<Commands, Record<never, never>, { attempt?: number }>();
-  bus.handle("alarm.delayed", (due) => void lateness["delayed commands"].push(Date.now() - due));
+  bus.handle("alarm.delayed", (due) => void lateness.push(Date.now() - due));
   bus.handle("alarm.retried", (due, { context, name }) => {
     if (context.attempt === 1) {
       const data = { retryAfter: due - Date.now() };
       throw new BusError("UNAVAILABLE", name, "Not yet.", { data });
     }
-    lateness.retries.push(Date.now() - due);
+    lateness.push(Date.now() - due);
   });
   const gateway = createGateway(bus, { expose: { "alarm.*": unchecked }, onError() {} });
   await queue.work(gateway, { context: ({ attempt }) => ({ attempt }) });
@@ -38,7 +37,7 @@ async function work(): Promise<void> {
   process.send?.("ready");
 }
 
-async function stopWorker(worker: ChildProcess): Promise<Lateness> {
+async function stopWorker(worker: ChildProcess): Promise<number[]> {
   worker.send("report");
   const [lateness] = await once(worker, "message");
   worker.kill();
@@ -53,8 +52,9 @@ async function produce(): Promise<void> {
     if (n > performance.now() - started) await sleep(1);
     const due = Date.now() + 200 + ((n * 7919) % 4800);
     stored.push(
-      queue.enqueue("alarm.delayed", due, { at: new Date(due) }),
-      queue.enqueue("alarm.retried", due),
+      kind === "retries"
+        ? queue.enqueue("alarm.retried", due)
+        : queue.enqueue("alarm.delayed", due, { at: new Date(due) }),
     );
   }
   await Promise.all(stored);
@@ -66,15 +66,14 @@ async function measure(count: number): Promise<void> {
   while (Object.values(await queue.counts()).some(Boolean)) await sleep(200);
   const reports = await Promise.all(workers.map(stopWorker));
 
-  const figures: Record<string, number> = {};
-  for (const kind of ["delayed commands", "retries"] as const) {
-    const lateness = reports.flatMap((report) => report[kind]).sort((a, b) => a - b);
-    equal(lateness.length, COMMANDS);
-    ok((lateness[0] ?? 0) >= 0, "A command ran early.");
-    const label = `1,000 ${kind} a second, ${count === 1 ? "1 worker" : `${count} workers`}`;
-    figures[`Queue: median lateness, ${label}`] = lateness[COMMANDS / 2] ?? Number.NaN;
-    figures[`Queue: worst lateness, ${label}`] = lateness.at(-1) ?? Number.NaN;
-  }
+  const lateness = reports.flat().sort((a, b) => a - b);
+  equal(lateness.length, COMMANDS);
+  ok((lateness[0] ?? 0) >= 0, "A command ran early.");
+  const label = `1,000 ${kind} a second, ${count === 1 ? "1 worker" : `${count} workers`}`;
+  const figures = {
+    [`Queue: median lateness, ${label}`]: lateness[COMMANDS / 2],
+    [`Queue: worst lateness, ${label}`]: lateness.at(-1),
+  };
   console.log(JSON.stringify(figures));
   await deleteStreams(connection);
   await connection.close();
