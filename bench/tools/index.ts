@@ -32,7 +32,7 @@ function timeProcess(...args: string[]): number {
 
 function measureCheck(): Row[] {
   const sizes = process.env.SIZES?.split(",").map(Number) ?? [1000, 5000];
-  const apps: App[] = ["busmap flat handle", "busmap nested module invokers"];
+  const apps: App[] = ["busmap nested module", "busmap nested module invokers"];
   const commands = {
     "tsc 5.9": [COMPILERS["5.9"]],
     "busmap check": [benchPath("../dist/tools/busmap.js"), "check"],

@@ -6,8 +6,8 @@ import ts from "typescript";
 import { openApp } from "../editor/service.js";
 import { median } from "../harness.js";
 
-const WARM_UP = 3;
-const MEASURED = 9;
+const WARM_UP = 2;
+const MEASURED = 7;
 
 const [folder = "", pluginPath = ""] = process.argv.slice(2);
 const { service: plain, file, type } = openApp(folder);
@@ -46,15 +46,21 @@ const findReferences = (): number =>
 // An editor has loaded the project, and shown its errors, before anyone asks for references.
 diagnose(plain);
 const figures: Record<string, number> = { "first references|with": findReferences() };
-const rounds = Array.from({ length: WARM_UP + MEASURED }, (_, round) => {
-  const services = Object.entries({ without: plain, with: extended });
-  if (round % 2) services.reverse();
-  return Object.fromEntries([
-    ...services.map(([name, service]) => [`completion|${name}`, complete(service)]),
-    ...services.map(([name, service]) => [`diagnostics|${name}`, diagnose(service)]),
-    ["references|with", findReferences()],
-  ]);
-});
+/** The first request of a kind costs more, so it is not counted. The order cancels any drift. */
+function compare(name: string, request: (service: ts.LanguageService) => number) {
+  request(plain);
+  const [a = 0, b = 0, c = 0, d = 0] = [plain, extended, extended, plain].map(request);
+  return { [`${name}|without`]: (a + d) / 2, [`${name}|with`]: (b + c) / 2 };
+}
+
+const rounds = Array.from(
+  { length: WARM_UP + MEASURED },
+  (): Record<string, number> => ({
+    ...compare("completion", complete),
+    ...compare("diagnostics", diagnose),
+    "references|with": findReferences(),
+  }),
+);
 for (const key of Object.keys(rounds[0] ?? {}))
-  figures[key] = median(rounds.slice(WARM_UP).map((round) => round[key]));
+  figures[key] = median(rounds.slice(WARM_UP).map((round) => round[key] ?? Number.NaN));
 console.log(JSON.stringify(figures));
