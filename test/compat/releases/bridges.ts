@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { eventually, natsForTest, RICH_VALUE } from "./peers.js";
+import { arrivedBuffer, eventually, natsForTest, RICH_VALUE } from "./peers.js";
 
 /** A bridged bus. `heard` gets each `news.told`, its own included, and `errors` what it dropped. */
 export async function bridgedBus(busmap, open, options) {
@@ -30,6 +30,6 @@ export function testBridges(pair) {
     const { open } = await natsForTest();
     const [sender, receiver] = await Promise.all(pair().map((each) => bridgedBus(each, open)));
     sender.tell(Buffer.from("hi"));
-    await eventually(() => expect(receiver.heard).toStrictEqual([Uint8Array.of(104, 105)]));
+    await eventually(() => expect(receiver.heard).toStrictEqual([arrivedBuffer(pair())]));
   });
 }

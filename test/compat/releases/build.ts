@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, mkdtempSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import { inject } from "vitest";
@@ -23,7 +23,8 @@ function load(folder) {
     .filter((path) => !["./package.json", "./editor"].includes(path))
     .map((path) => require(`busmap${path.slice(1)}`));
   const { connect } = require("@nats-io/transport-node");
-  return Object.assign({ folder, connect, main: require.resolve("busmap") }, ...entries);
+  const { version } = require("busmap/package.json");
+  return Object.assign({ folder, version, connect, main: require.resolve("busmap") }, ...entries);
 }
 
 /**
@@ -45,6 +46,13 @@ export async function buildRelease(commit) {
   const programs = ["examples", "type-tests", "test", "tsconfig.json"];
   await run("tar", ["-xf", archive, ...programs], { cwd: upgraded });
   await run("tar", ["-xzf", inject("tarball"), "--strip-components=1"], { cwd: installed });
+  // The tests of 0.2.0 look for busmap's entry points in its source folder.
+  const entries = join(folder, "src/entries");
+  mkdirSync(join(upgraded, "src/entries"), { recursive: true });
+  for (const file of existsSync(entries) ? readdirSync(entries) : []) {
+    const built = join(installed, "dist", file.replace(/ts$/, "js"));
+    writeFileSync(join(upgraded, "src/entries", file), `export * from ${JSON.stringify(built)};`);
+  }
 
   return { released: load(folder), current: load(upgraded) };
 }

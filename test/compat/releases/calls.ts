@@ -1,16 +1,16 @@
 import { expect, it } from "vitest";
-import { eventually, RICH_VALUE } from "./peers.js";
+import { arrivedBuffer, eventually, RICH_VALUE } from "./peers.js";
 
 /**
  * What holds of a call over any transport. `start()` gives `{ client, signals }`, where the client
  * sends the header `user: ada` and the server puts it in the context.
  */
-export function testCalls(start) {
+export function testCalls(pair, start, richValue = RICH_VALUE) {
   const errorOf = async (...call) => (await (await start()).client.trySend(...call)).error;
 
   it("carries every kind of value, there and back", async () => {
     const { client } = await start();
-    for (const value of [{ plain: [1, "a"] }, RICH_VALUE, undefined, null, "", -0, 1n])
+    for (const value of [{ plain: [1, "a"] }, richValue, undefined, null, "", -0, 1n])
       expect(await client.send("student.echo", value)).toStrictEqual(value);
   });
 
@@ -18,7 +18,7 @@ export function testCalls(start) {
     const { client } = await start();
     const echoed = await client.send("student.echo", Buffer.from("hi"));
     const { buffer } = await client.send("student.bytes");
-    expect([echoed, buffer]).toStrictEqual([Uint8Array.of(104, 105), Uint8Array.of(104, 105)]);
+    expect([echoed, buffer]).toStrictEqual(Array(2).fill(arrivedBuffer(pair())));
   });
 
   it("carries a header, and a name with URL syntax in it", async () => {
@@ -28,9 +28,9 @@ export function testCalls(start) {
   });
 
   it("gives a declared error with its data", async () => {
-    const error = await errorOf("student.taken", RICH_VALUE);
+    const error = await errorOf("student.taken", richValue);
     expect(error).toMatchObject({ code: "TAKEN", command: "student.taken" });
-    expect(error.data).toStrictEqual(RICH_VALUE);
+    expect(error.data).toStrictEqual(richValue);
   });
 
   it.each([1, 500])("gives INVALID_PAYLOAD with issues, for %i mistakes", async (length) => {

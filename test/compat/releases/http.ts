@@ -24,7 +24,7 @@ export function testHttp(pair, handler) {
     return { client: clientOf(caller, transport), signals };
   }
 
-  testCalls(start);
+  testCalls(pair, start);
 
   it("gives NO_HANDLER and TOO_LARGE", async () => {
     const { client } = await start({ maxBodyBytes: 100 });

@@ -16,7 +16,7 @@ export function testNats(pair) {
     };
   }
 
-  testCalls(start);
+  testCalls(pair, start);
 
   it("ends a call at its deadline, on both sides", async () => {
     const { client, signals } = await start({ timeout: 1000 });

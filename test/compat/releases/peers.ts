@@ -14,6 +14,10 @@ export const RICH_VALUE = {
   text: "Zoë 学生 😀 \r\n\u2028",
 };
 
+/** What `Buffer.from("hi")` arrives as. 0.1.0 keeps the bytes, but not the class. */
+export const arrivedBuffer = (peers) =>
+  peers.some(({ version }) => version === "0.1.0") ? Uint8Array.of(104, 105) : Buffer.from("hi");
+
 export class Money {
   constructor(readonly cents) {}
 }

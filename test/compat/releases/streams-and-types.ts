@@ -40,16 +40,24 @@ const TRANSPORTS = {
   ...PORTS,
 };
 
+/** Between threads, 0.2.0 gives a prototype to an object that has none. */
+const richValueFor = (transport) =>
+  transport === "a MessageChannel" ? { ...RICH_VALUE, bare: { key: true } } : RICH_VALUE;
+
 export function testStreamsAndTypes(pair) {
-  describe.each(Object.entries(PORTS))("a call over %s", (_, connect) =>
-    testCalls(async () => {
-      const [caller, server] = pair();
-      const { gateway, signals } = createService(server);
-      return { client: clientOf(caller, await connect(caller, server, gateway)), signals };
-    }),
+  describe.each(Object.entries(PORTS))("a call over %s", (name, connect) =>
+    testCalls(
+      pair,
+      async () => {
+        const [caller, server] = pair();
+        const { gateway, signals } = createService(server);
+        return { client: clientOf(caller, await connect(caller, server, gateway)), signals };
+      },
+      richValueFor(name),
+    ),
   );
 
-  describe.each(Object.entries(TRANSPORTS))("over %s", (_, connect) => {
+  describe.each(Object.entries(TRANSPORTS))("over %s", (name, connect) => {
     async function start(test) {
       const [caller, server] = pair();
       return clientOf(caller, await connect(caller, server, gatewayOf(server, { test })));
@@ -66,7 +74,11 @@ export function testStreamsAndTypes(pair) {
     });
 
     it("a stream longer than its window arrives whole, and then its declared error", async () => {
-      const items = [RICH_VALUE, new Money(5), ...Array.from({ length: 500 }, (_, index) => index)];
+      const items = [
+        richValueFor(name),
+        new Money(5),
+        ...Array.from({ length: 500 }, (_, index) => index),
+      ];
       const client = await start({
         async *items(_, call) {
           yield* items;
