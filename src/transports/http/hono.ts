@@ -1,9 +1,10 @@
 // THIRD-PARTY INTERNALS: all that busmap assumes about @hono/node-server is in this file.
 //
 // That adapter's `Request` is a thin view of Node's request, which it keeps under a private symbol.
-// It also passes `{ incoming }` after the request. If either assumption fails, the body is read as a
-// web stream, as on any other server.
-import type { RawRequest } from "./node-types.js";
+// It also passes `{ incoming, outgoing }` after the request. If either assumption fails, the body is
+// read as a web stream and the request's own signal is used, as on any other server.
+import { onDisconnect } from "./node-response.js";
+import type { NodeResponse, RawRequest } from "./node-types.js";
 
 export interface AdapterHints {
   /** Whether Node middleware has read the body. The `Request` then looks unused and empty. */
@@ -43,4 +44,22 @@ export function inspectAdapter(request: Request, bindings: unknown): AdapterHint
     wasRead: isNodeRequest(incoming) && incoming.readableDidRead,
     unread: viewed && holdsBodyOf(viewed, request) ? viewed : undefined,
   };
+}
+
+/**
+ * Watches Node's response for a disconnect, because the adapter's `signal` is slow to create and
+ * reports nothing else. Returns `undefined` if the request may have a signal from elsewhere.
+ */
+export function watchAdapter(
+  request: Request,
+  bindings: unknown,
+  listener: () => void,
+): (() => void) | undefined {
+  const { incoming, outgoing } = (bindings ?? {}) as {
+    incoming?: RawRequest;
+    outgoing?: NodeResponse;
+  };
+  if (!incoming?.socket || typeof outgoing?.on !== "function") return undefined;
+  if (findNodeRequest(request) !== incoming || Object.hasOwn(request, "signal")) return undefined;
+  return onDisconnect(incoming, outgoing, listener);
 }
