@@ -7,12 +7,13 @@ import { open } from "./language-service.js";
 const IMPORTS = `import { defineContract, describeCommands, schemasOf, streamOf } from "busmap/contract";
 import { z } from "zod";
 `;
-const NOT_A_KEY = "but a command has only description, payload, result and errors";
+const NOT_A_KEY = "but a command has only description, route, status, payload, result and errors";
 const ONE_LEVEL = "has one level: a name is module.name, and a key with no dot is a module";
 const MALFORMED = "must be module.name: two non-empty levels with no other . or *";
 
 const THIRD_LEVEL = "holds c, a third level: a name is module.name";
 const NO_PAYLOAD = "needs a Standard Schema as its payload";
+const NO_ROUTE = "needs a route such as GET /articles/:slug, with GET, POST, PUT, PATCH or DELETE";
 const inCommand = (entry) => `{ a: { ok: {}, b: { description: "", ${entry} } } }`;
 
 // Each row: the contract, the text that is underlined, the name that is blamed, and the cause.
@@ -24,6 +25,13 @@ it.each([
   ["{ 'a.*': {} }", "'a.*'", "a.*", MALFORMED],
   ["{ ping: { result: z.string() } }", "result", "ping", ONE_LEVEL],
   ["{ ping: { description: 'Answers' } }", "description", "ping", ONE_LEVEL],
+  ["{ ping: { route: 'GET /ping' } }", "route", "ping", ONE_LEVEL],
+  [
+    "{ a: { status: { description: 1 } } }",
+    "description",
+    "a.status",
+    "needs text as its description",
+  ],
   ["{ ping: z.string() }", "ping", "ping", ONE_LEVEL],
   ["{ a: { b: z.string() } }", "b", "a.b", "must be { description, payload, result, errors }"],
   ["{ a: { b: null } }", "b", "a.b", "must be { description, payload, result, errors }"],
@@ -37,6 +45,10 @@ it.each([
     ["payload: undefined", "payload", NO_PAYLOAD],
     ["payload: streamOf(z.string())", "payload", NO_PAYLOAD],
     ["result: 'string'", "result", "needs a Standard Schema, or streamOf one, as its result"],
+    ["route: 'get /a'", "route", NO_ROUTE],
+    ["route: 1", "route", NO_ROUTE],
+    ["route: 'GET /a', status: 404", "status", "needs a status from 200 to 299"],
+    ["status: 201", "status", "has a status, but no route"],
     ["errors: ['NO']", "errors", "must give its errors as { CODE: schema }"],
     ["errors: { NO: {} }", "NO", "needs a Standard Schema, or null, for the error NO"],
     [
@@ -65,6 +77,14 @@ it("a wrong command in a module from another file is named too", () => {
   const code = "const a = { ok: {}, b: { reslt: z.string() } }; defineContract({ a })";
   expect(open(IMPORTS + code).errors()).toEqual([
     { at: "a", message: expect.stringContaining(`a.b has the key reslt, ${NOT_A_KEY}`) },
+  ]);
+});
+
+it("a parameter that the payload lacks is named at the route", () => {
+  const entry = "route: 'GET /a/:id/:slug', payload: z.object({ id: z.number() })";
+  const cause = "a.b has :slug in its route, which is not a key of its payload";
+  expect(open(`${IMPORTS}defineContract(${inCommand(entry)})`).errors()).toEqual([
+    { at: "route", message: expect.stringContaining(cause) },
   ]);
 });
 

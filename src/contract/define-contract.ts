@@ -1,4 +1,5 @@
 import { readContract } from "./read-contract.js";
+import type { WhileInferring } from "./types.js";
 import type { Outline, ValidContract } from "./valid-contract.js";
 
 /**
@@ -17,7 +18,7 @@ import type { Outline, ValidContract } from "./valid-contract.js";
  * ```
  */
 export function defineContract<Contract extends Outline>(
-  contract: ValidContract<Contract>,
+  contract: ValidContract<Contract> | WhileInferring<Contract, Outline>,
 ): Contract {
   readContract("defineContract", contract);
   return contract as Contract;

@@ -52,39 +52,49 @@ export interface DescribedCommand extends Pick<Command, "name" | "description" |
   readonly errors: Record<string, Described | null>;
 }
 
-function describeCommand(command: Command, describers: Describers): DescribedCommand {
-  const { name, payload, result, errors } = command;
-  const describe = (schema: Schema, part: string): Described => {
-    try {
-      return describeSchema(schema, part === "payload" ? "input" : "output", describers);
-    } catch (cause) {
-      const reason = (cause instanceof Error ? cause.message : String(cause)).replace(/\.$/, "");
-      const problem = `cannot have its ${part} described: ${reason}`;
-      throw errorAbout("INVALID_ARGUMENT", name, problem, { cause });
-    }
-  };
+/** Describes one schema of `name`. If that is impossible, the error names the part and the cause. */
+export function describePart(
+  name: string,
+  part: string,
+  schema: Schema,
+  describers: Describers,
+): Described {
+  try {
+    return describeSchema(schema, part === "payload" ? "input" : "output", describers);
+  } catch (cause) {
+    const reason = (cause instanceof Error ? cause.message : String(cause)).replace(/\.$/, "");
+    const problem = `cannot have its ${part} described: ${reason}`;
+    throw errorAbout("INVALID_ARGUMENT", name, problem, { cause });
+  }
+}
+
+export function describeCommand(command: Command, describers: Describers): DescribedCommand {
+  const { name, description, payload, result, stream, errors } = command;
   return {
-    ...command,
-    payload: payload && describe(payload, "payload"),
-    result: result && describe(result, "result"),
+    name,
+    description,
+    payload: payload && describePart(name, "payload", payload, describers),
+    result: result && describePart(name, "result", result, describers),
+    stream,
     errors: mapValues(
       Object.fromEntries(errors),
-      (data, code) => data && describe(data, `error ${code}`),
+      (data, code) => data && describePart(name, `error ${code}`, data, describers),
     ),
   };
 }
 
-/** Describes the commands that `only` selects. `owner` names the public function in errors. */
-export function describeSelected<Contract>(
+/** Checks the options, and lists the commands that `only` selects. `owner` is the public function. */
+export function readDescribeOptions<Contract>(
   owner: string,
   contract: Contract,
   { only, toJsonSchema, override }: DescribeOptions<Contract>,
-): DescribedCommand[] {
+): { readonly commands: Command[]; readonly describers: Describers } {
   checkOptionalFunction(owner, "toJsonSchema", toJsonSchema);
   checkOptionalFunction(owner, "override", override);
-  return selectCommands(owner, contract, only === undefined ? ["*"] : only).map((command) =>
-    describeCommand(command, { toJsonSchema, override } as Describers),
-  );
+  return {
+    commands: selectCommands(owner, contract, only === undefined ? ["*"] : only),
+    describers: { toJsonSchema, override } as Describers,
+  };
 }
 
 /**
@@ -102,7 +112,9 @@ export function describeCommands<Contract extends object>(
   contract: Contract,
   options?: DescribeOptions<NoInfer<Contract>>,
 ): CommandDescription[] {
-  return describeSelected("describeCommands", contract, options ?? {}).map((command) => ({
+  const { commands, describers } = readDescribeOptions("describeCommands", contract, options ?? {});
+  const described = commands.map((command) => describeCommand(command, describers));
+  return described.map((command) => ({
     ...command,
     payload: command.payload && toStandalone(command.payload),
     result: command.result && toStandalone(command.result),

@@ -4,11 +4,14 @@ import { isBuiltInCode } from "../errors/codes.js";
 import { check } from "../errors/raise.js";
 import { checkPattern, isName, patternsOf } from "../support/names.js";
 import { isSchema, type Schema } from "../support/standard-schema.js";
+import { MALFORMED_ROUTE, parseRoute, type Route } from "./routes/route.js";
 import { isStreamOf } from "./stream-of.js";
 import type { StreamOf } from "./types.js";
 
 interface Entry {
   readonly description?: string;
+  readonly route?: string;
+  readonly status?: number;
   readonly payload?: Schema;
   readonly result?: Schema | StreamOf<Schema>;
   readonly errors?: Record<string, Schema | null>;
@@ -18,14 +21,19 @@ interface Entry {
 export interface Command {
   readonly name: string;
   readonly description: string | undefined;
+  readonly route: Route | undefined;
+  /** The status of a success on the route, if the contract states one. */
+  readonly status: number | undefined;
   readonly payload: Schema | undefined;
   /** For a stream, the schema of each item. */
   readonly result: Schema | undefined;
+  /** Whether there is a result, and its schema allows more than `undefined`. */
+  readonly hasResult: boolean;
   readonly stream: boolean;
   readonly errors: ReadonlyMap<string, Schema | null>;
 }
 
-const PARTS = ["description", "payload", "result", "errors"];
+const PARTS = ["description", "route", "status", "payload", "result", "errors"];
 
 const ONE_LEVEL = "has one level: a name is module.name, and a key with no dot is a module";
 const MALFORMED = "must be module.name: two non-empty levels with no other . or *";
@@ -34,6 +42,10 @@ const TWICE = "is declared twice: flat, and inside its module";
 function isRecord(value: unknown): value is Record<string, unknown> {
   const isObject = typeof value === "object" && value !== null && !Array.isArray(value);
   return isObject && !isSchema(value) && !isStreamOf(value);
+}
+
+function isSuccessStatus(value: unknown): boolean {
+  return typeof value === "number" && Number.isInteger(value) && value >= 200 && value <= 299;
 }
 
 function codeProblem([code, data]: [string, unknown]): string | false {
@@ -47,6 +59,10 @@ function partProblem([part, value]: [string, unknown]): string | false | undefin
   switch (part) {
     case "description":
       return value !== undefined && typeof value !== "string" && "needs text as its description";
+    case "route":
+      return value !== undefined && typeof value !== "string" && MALFORMED_ROUTE;
+    case "status":
+      return value !== undefined && !isSuccessStatus(value) && "needs a status from 200 to 299";
     case "payload":
       return !isSchema(value) && "needs a Standard Schema as its payload";
     case "result":
@@ -58,7 +74,7 @@ function partProblem([part, value]: [string, unknown]): string | false | undefin
     default:
       return isRecord(value) && Object.keys(value).every((key) => PARTS.includes(key))
         ? `holds ${part}, a third level: a name is module.name`
-        : `has the key ${part}, but a command has only description, payload, result and errors`;
+        : `has the key ${part}, but a command has only description, route, status, payload, result and errors`;
   }
 }
 
@@ -94,14 +110,21 @@ function readCommand(name: string, entry: unknown): Command {
   check(isName(name), name, MALFORMED);
   const problem = entryProblem(entry);
   check(!problem, name, problem ?? "");
-  const { description, payload, result, errors = {} } = entry as Entry;
+  const { description, route, status, payload, result, errors = {} } = entry as Entry;
   const stream = isStreamOf(result);
+  const hasResult = stream || (result !== undefined && !isVoid(result));
+  check(status === undefined || route !== undefined, name, "has a status, but no route");
+  const forbidsBody = status === 204 || status === 205;
+  check(!forbidsBody || !hasResult, name, `has a result, but the status ${status} has no body`);
   return {
     name,
     description,
+    route: route === undefined ? undefined : parseRoute(name, route),
+    status,
     // JSON has no `undefined`, so a client could send nothing that such a schema accepts.
     payload: payload && !isVoid(payload) ? payload : undefined,
     result: stream ? result["~item"] : result,
+    hasResult,
     stream,
     errors: new Map(Object.entries(errors)),
   };
@@ -110,7 +133,10 @@ function readCommand(name: string, entry: unknown): Command {
 function readModule(module: string, members: unknown): Command[] {
   check(isRecord(members), module, ONE_LEVEL);
   return Object.entries(members).map(([member, entry]) => {
-    check(!PARTS.includes(member) || !entryProblem(entry), module, ONE_LEVEL);
+    // `status` and `route` are also likely names of commands, whose own mistakes must be reported.
+    const isPart =
+      member === "route" || member === "status" ? !isRecord(entry) : PARTS.includes(member);
+    check(!isPart || !entryProblem(entry), module, ONE_LEVEL);
     return readCommand(`${module}.${member}`, entry);
   });
 }

@@ -8,6 +8,12 @@ export interface StreamOf<Item> {
 /** The template makes a compile error list the patterns, and not the contract's schemas. */
 export type PatternOf<Contract> = `${Pattern<Contract>}`;
 
+/**
+ * `never` once `Inferred` is known. Until then the compiler reads `Context` as the type that is
+ * expected, and so does not widen a literal that is written where `Context` has one.
+ */
+export type WhileInferring<Inferred, Context> = [Inferred] extends [never] ? Context : never;
+
 type End = "server" | "client";
 
 interface SchemaSides {
@@ -35,6 +41,9 @@ type SidesOf<Written> = Written extends ZodTyped
     ? Written["~standard"]["types"] & SchemaSides
     : never;
 
+/** What a caller sends for a schema. */
+export type InputOf<Written> = SchemaSide<SidesOf<Written>, "input">;
+
 /**
  * A handler returns a schema's input, and `checkResults` passes on its output, but a map has one type
  * for both. The output type is enough when the schema also accepts it as input.
@@ -61,7 +70,13 @@ type PartOf<Part, Written, At extends End> = Part extends "result"
 // Each mapped type stands inside a conditional, which drops the alias. A hover would otherwise show
 // its arguments, and so the schema library's own types.
 type CommandOf<Entry, At extends End> = Entry extends object
-  ? { [Part in Exclude<keyof Entry, "description">]: PartOf<Part, Entry[Part], At> }
+  ? {
+      [Part in Exclude<keyof Entry, "description" | "route" | "status">]: PartOf<
+        Part,
+        Entry[Part],
+        At
+      >;
+    }
   : never;
 
 type MembersFor<Members, At extends End> = Members extends object

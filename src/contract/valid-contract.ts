@@ -3,6 +3,13 @@ import type { ErrorCode } from "../errors/codes.js";
 import type { Inherited, Key } from "../types/names.js";
 import type { CompileError } from "../types/support.js";
 import type { EventMap } from "../types/valid-map.js";
+import type {
+  RouteProblem,
+  RouteText,
+  StatusProblem,
+  SuccessStatus,
+  UnknownParameters,
+} from "./routes/valid-route.js";
 import type { StreamOf, Typed } from "./types.js";
 
 type Part = keyof Parts;
@@ -24,12 +31,14 @@ type UnknownKeyProblem<Name extends string, Unknown extends Key, Value> = [
   keyof Value,
 ] extends [never, Part]
   ? `${Name} holds ${Unknown}, a third level: a name is module.name`
-  : `${Name} has the key ${Unknown}, but a command has only description, payload, result and errors`;
+  : `${Name} has the key ${Unknown}, but a command has only description, route, status, payload, result and errors`;
 
-interface PartProblems<Name extends string, Value> {
+interface PartProblems<Name extends string, Entry, Value> {
   description: [Value] extends [string | undefined]
     ? never
     : `${Name} needs text as its description`;
+  route: RouteProblem<Name, Entry, Value>;
+  status: StatusProblem<Name, Entry, Value>;
   payload: [Value] extends [Typed] ? never : `${Name} needs a Standard Schema as its payload`;
   result: [Value] extends [Typed | StreamOf<unknown>]
     ? never
@@ -46,7 +55,7 @@ type EntryProblem<
 > = Entry extends NotATable
   ? `${Name} must be { description, payload, result, errors }`
   : Written extends Part
-    ? PartProblems<Name, Entry[Written]>[Written]
+    ? PartProblems<Name, Entry, Entry[Written]>[Written]
     : UnknownKeyProblem<Name, Written & Key, Entry[Written]>;
 
 type OneLevel<Module extends Key> =
@@ -64,6 +73,8 @@ type MemberProblem<Module extends Key, Member, Entry> =
 
 interface ValidParts {
   description: string | undefined;
+  route: RouteText;
+  status: SuccessStatus;
   payload: Typed;
   result: Typed | StreamOf<unknown>;
   errors: { [code: string]: Typed | null; [code: number]: never } & { [Code in ErrorCode]?: never };
@@ -73,12 +84,16 @@ interface ValidParts {
 type ValidEntryWith<Keys> = [Keys] extends [never]
   ? never
   : [Keys] extends [Part]
-    ? Pick<ValidParts, Keys>
+    ? Pick<ValidParts, Keys | ("status" extends Keys ? "route" : never)>
     : never;
 
 /** A valid command costs one comparison. Only an invalid one is examined key by key. */
 type InvalidEntry<Entry> =
-  Entry extends ValidEntryWith<keyof Entry> ? never : EntryProblem<string, Entry>;
+  Entry extends ValidEntryWith<keyof Entry>
+    ? "route" extends keyof Entry
+      ? UnknownParameters<Entry>
+      : never
+    : EntryProblem<string, Entry>;
 
 type InvalidMembers<Members> = Members extends NotATable
   ? true
@@ -97,10 +112,13 @@ type EntryErrors<Name extends string, Entry> = Entry extends NotATable
   ? ErrorIfAny<EntryProblem<Name, Entry>>
   : { [Written in keyof Entry]: ErrorIfAny<EntryProblem<Name, Entry, Written>> };
 
+/** `status` and `route` are also likely names of commands, whose own mistakes must be reported. */
+type PartsLike<Value> = Value extends NotATable ? Part : Exclude<Part, "route" | "status">;
+
 type ModuleErrors<Module extends Key, Members> = Members extends NotATable
   ? CompileError<OneLevel<Module>>
   : {
-      [Member in keyof Members]: Member extends Part
+      [Member in keyof Members]: Member extends PartsLike<Members[Member]>
         ? ErrorIfAny<MemberProblem<Module, Member, Members[Member]>>
         : EntryErrors<`${Module}.${Member & Key}`, Members[Member]>;
     };
@@ -115,6 +133,10 @@ type ContractErrors<Contract> = {
 interface Parts {
   /** What the command does, for documents and tools. */
   description?: unknown;
+  /** A method and a path, such as `"GET /articles/:slug"`. Each parameter is a key of the payload. */
+  route?: RouteText;
+  /** The status of a success on the route. By default it is 200, or 204 if there is no result. */
+  status?: SuccessStatus;
   /** The schema of the payload. */
   payload?: unknown;
   /** The schema of the result, or `streamOf` the schema of an item. */

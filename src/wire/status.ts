@@ -23,7 +23,7 @@ export const BUILT_IN_STATUSES: ReadonlyMap<string, number> = new Map([
   ["TIMEOUT", 504],
 ]);
 
-const isFailure = (status: number): boolean =>
+export const isFailureStatus = (status: number): boolean =>
   Number.isInteger(status) && status >= 400 && status <= 599;
 
 /** Checks the `status` option, and returns it as a table. */
@@ -39,7 +39,7 @@ export function readStatuses(
     const subject = `the status of ${JSON.stringify(code)}`;
     check(!BUILT_IN_STATUSES.has(code), owner, `cannot change ${subject}, a built-in code`);
     const given = typeof status === "string" ? JSON.stringify(status) : String(status);
-    check(isFailure(status), owner, `needs ${subject} to be from 400 to 599, not ${given}`);
+    check(isFailureStatus(status), owner, `needs ${subject} to be from 400 to 599, not ${given}`);
     table.set(code, status);
   }
   return table;
@@ -70,5 +70,5 @@ export function fitsStatus(reply: Reply, status: number, type: MediaType): boole
   if (reply.ok) return false;
   const { code } = reply.error;
   if (code === "BAD_REQUEST") return status === WRONG_METHOD || status === WRONG_MEDIA_TYPE;
-  return type === RICH && !BUILT_IN_STATUSES.has(code) && isFailure(status);
+  return type === RICH && !BUILT_IN_STATUSES.has(code) && isFailureStatus(status);
 }

@@ -15,7 +15,7 @@ const strictAjv = createAjv({ strictTuples: false, strictTypes: false });
 /** Whether a schema that stands alone accepts a value. An unknown keyword is an error. */
 export const fits = (schema, value) => strictAjv.validate(schema, value);
 
-function checkerOf(document) {
+export function schemaChecker(document) {
   const options = { strict: false, meta: false, validateSchema: false };
   const ajv = createAjv(options).addSchema(document, "document");
   return (place, type, value) => {
@@ -26,7 +26,7 @@ function checkerOf(document) {
 
 /** Lists the faults of a value against the schema that a document has for a response. */
 export function responseChecker(document) {
-  const faults = checkerOf(document);
+  const faults = schemaChecker(document);
   return (name, status, type, value) => {
     const response = document.paths[`/${name}`].post.responses[status];
     if (!response) return [`${name} has no response ${status}`];
@@ -36,7 +36,7 @@ export function responseChecker(document) {
 
 /** Lists the faults of a value against the schema that a document has for a request's body. */
 export function requestChecker(document) {
-  const faults = checkerOf(document);
+  const faults = schemaChecker(document);
   return (name, value) => faults(`#/paths/~1${name}/post/requestBody`, "application/json", value);
 }
 

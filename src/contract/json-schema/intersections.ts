@@ -10,10 +10,10 @@ import {
 } from "./keywords.js";
 import { isLocal } from "./references.js";
 
-type Lookup = (ref: string) => JsonSchema;
+export type Lookup = (ref: string) => JsonSchema;
 
 /** A schema, and every schema that applies to the same value through a reference or a branch. */
-function alternativesOf(start: unknown, lookup: Lookup): Set<JsonSchema> {
+export function alternativesOf(start: unknown, lookup: Lookup): Set<JsonSchema> {
   const found = new Set(isObject(start) ? [start] : []);
   for (const { $ref, anyOf, oneOf, allOf } of found) {
     if (isLocal($ref)) found.add(lookup($ref));

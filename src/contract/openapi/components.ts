@@ -1,5 +1,5 @@
-import { openIntersections } from "../json-schema/intersections.js";
-import type { JsonSchema } from "../json-schema/keywords.js";
+import { type Lookup, openIntersections } from "../json-schema/intersections.js";
+import { type JsonSchema, mapValues } from "../json-schema/keywords.js";
 import { fingerprint, mapRefs, nameOf } from "../json-schema/references.js";
 
 const PREFIX = "#/components/schemas/";
@@ -15,6 +15,8 @@ export interface Components {
    * name, `variant` is added to the name.
    */
   embed(root: JsonSchema, place: string, variant?: string): JsonSchema;
+  /** Returns the component that a reference in an embedded schema points at. */
+  readonly lookup: Lookup;
 }
 
 /** Generators turn a component's name into a type's name. */
@@ -63,5 +65,19 @@ export function createComponents(builtIn: Record<string, JsonSchema>): Component
     return embedded;
   };
 
-  return { schemas, embed };
+  return { schemas, embed, lookup };
+}
+
+type Tables = Record<string, Record<string, object>>;
+
+/** Keeps the components that `paths` refer to, directly or through other components. */
+export function keepReferenced<Kept extends Tables>(components: Kept, paths: object): Kept {
+  const used = new Set<unknown>([paths]);
+  for (const part of used) {
+    const references = JSON.stringify(part).matchAll(/"#\/components\/(\w+)\/(\w+)/g);
+    for (const [, kind = "", name = ""] of references) used.add(components[kind]?.[name] ?? paths);
+  }
+  return mapValues(components, (table) =>
+    Object.fromEntries(Object.entries(table).filter(([, part]) => used.has(part))),
+  ) as Kept;
 }

@@ -26,7 +26,7 @@ export function objectOf(members: Members): JsonSchema {
   };
 }
 
-function oneOf(schemas: JsonSchema[]): Described {
+export function oneOf(schemas: JsonSchema[]): Described {
   return always(schemas.length > 1 ? { oneOf: schemas } : (schemas[0] as JsonSchema));
 }
 
@@ -42,14 +42,19 @@ export function failureOf(errors: JsonSchema[]): JsonSchema {
   return objectOf({ ok: exactly(false), error: oneOf(errors) });
 }
 
-/** One server-sent event, with its `data` parsed as JSON. An item of `undefined` is `null`. */
-export function eventOf(item: Described | undefined, errors: JsonSchema[]): JsonSchema {
-  const data = item?.optional ? always(orNull(item.schema)) : item;
+/** A value that is sent with no envelope, where `undefined` is `null`. */
+export function bareValueOf({ schema, optional }: Described): JsonSchema {
+  return optional ? orNull(schema) : schema;
+}
+
+/** One server-sent event, with its `data` parsed as JSON. */
+export function eventOf(item: Described | undefined, error: JsonSchema): JsonSchema {
+  const data = item && always(bareValueOf(item));
   return {
     oneOf: [
       objectOf({ event: { ...exactly("message"), optional: true }, data }),
       objectOf({ event: exactly("end") }),
-      objectOf({ event: exactly("error"), data: oneOf(errors) }),
+      objectOf({ event: exactly("error"), data: always(error) }),
     ],
   };
 }

@@ -4,7 +4,7 @@ import { BUILT_IN_STATUSES, WRONG_MEDIA_TYPE } from "../../wire/status.js";
 import type { Described } from "../json-schema/describe-schema.js";
 import { type JsonSchema, mapValues } from "../json-schema/keywords.js";
 import { refTo } from "./components.js";
-import { always, errorOf, failureOf, jsonContent, objectOf } from "./envelopes.js";
+import { always, errorOf, failureOf, jsonContent, objectOf, oneOf } from "./envelopes.js";
 
 export interface Failure {
   readonly code: string;
@@ -55,33 +55,70 @@ function builtInFailures(): Failure[] {
   return pairs.map(([code, status]) => ({ code, status, schema: refTo(code) }));
 }
 
-/** The response for one status, which may carry any of the failures that have that status. */
-function failureResponse(failures: readonly Failure[], status: number): object {
-  const carried = failures.filter((failure) => failure.status === status);
+/** How the failures of some operations are sent. */
+export interface FailureFormat {
+  /** The responses that those operations share, for `components.responses`. */
+  sharedResponses(): Record<string, object>;
+  /** One operation's responses for its declared errors and the built-in ones, by status. */
+  responses(declared: readonly Failure[]): Record<string, object>;
+  /** The data of the event that ends a failed stream. */
+  streamError(declared: readonly Failure[]): JsonSchema;
+}
+
+/** Generators turn a component's name into a type's name, so `prefix` comes before the status. */
+function formatByStatus(
+  prefix: string,
+  bodyOf: (errors: JsonSchema[]) => JsonSchema,
+): FailureFormat {
+  const responseOf = (failures: readonly Failure[], status: number): object => {
+    const carried = failures.filter((failure) => failure.status === status);
+    return {
+      description: carried.map(({ code }) => code).join(", "),
+      content: jsonContent(bodyOf(carried.map(({ schema }) => schema))),
+    };
+  };
   return {
-    description: carried.map(({ code }) => code).join(", "),
-    content: jsonContent(failureOf(carried.map(({ schema }) => schema))),
+    sharedResponses() {
+      const builtIn = builtInFailures();
+      return Object.fromEntries(
+        builtIn.map(({ status }) => [prefix + status, responseOf(builtIn, status)]),
+      );
+    },
+    responses(declared) {
+      const builtIn = builtInFailures();
+      const responses: Record<number, object> = {};
+      for (const { status } of builtIn)
+        responses[status] = { $ref: `#/components/responses/${prefix}${status}` };
+      for (const { status } of declared)
+        responses[status] = responseOf([...declared, ...builtIn], status);
+      return responses;
+    },
+    streamError(declared) {
+      const builtIn = [...BUILT_IN_STATUSES.keys()].map(refTo);
+      return oneOf([...declared.map(({ schema }) => schema), ...builtIn]).schema;
+    },
   };
 }
 
-/** Generators turn a component's name into a type's name, so it cannot be the bare status. */
-const responseName = (status: number): string => `Error${status}`;
-
-/** The responses that all operations share, for `components.responses`. */
-export function builtInResponses(): Record<string, object> {
-  const builtIn = builtInFailures();
-  return Object.fromEntries(
-    builtIn.map(({ status }) => [responseName(status), failureResponse(builtIn, status)]),
-  );
+/** A call by name has its error in an envelope. */
+export function envelopedFailures(): FailureFormat {
+  return formatByStatus("Error", failureOf);
 }
 
-/** One operation's responses for its declared errors and the built-in ones, by status. */
-export function failureResponses(declared: readonly Failure[]): Record<number, object> {
-  const builtIn = builtInFailures();
-  const responses: Record<number, object> = {};
-  for (const { status } of builtIn)
-    responses[status] = { $ref: `#/components/responses/${responseName(status)}` };
-  for (const { status } of declared)
-    responses[status] = failureResponse([...declared, ...builtIn], status);
-  return responses;
+/** A route sends the error alone. */
+export function bareFailures(): FailureFormat {
+  return formatByStatus("RouteError", (errors) => oneOf(errors).schema);
+}
+
+/** `errors.format` chooses each status at run time, so its body is the response for any failure. */
+export function formattedFailures(body: JsonSchema): FailureFormat {
+  return {
+    sharedResponses: () => ({}),
+    responses(declared) {
+      const codes = declared.map(({ code }) => code).join(", ");
+      const description = codes ? `A failure, such as ${codes}` : "A failure";
+      return { default: { description, content: jsonContent(body) } };
+    },
+    streamError: () => body,
+  };
 }

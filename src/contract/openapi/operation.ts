@@ -1,27 +1,38 @@
+// One command as an OpenAPI operation: by its route if it has one, and otherwise as a call by name.
 import { splitName } from "../../support/names.js";
 import { EVENT_STREAM } from "../../wire/format.js";
-import { BUILT_IN_STATUSES, statusOfCode } from "../../wire/status.js";
+import { statusOfCode } from "../../wire/status.js";
 import type { DescribedCommand } from "../describe-commands.js";
 import type { Described } from "../json-schema/describe-schema.js";
-import { type Components, refTo } from "./components.js";
-import { errorOf, eventOf, jsonContent, successOf } from "./envelopes.js";
-import { type Failure, failureResponses } from "./failures.js";
+import type { RoutedCommand } from "../routes/route-table.js";
+import type { Components } from "./components.js";
+import { bareValueOf, errorOf, eventOf, jsonContent, successOf } from "./envelopes.js";
+import type { FailureFormat } from "./failures.js";
+import { routeRequestOf } from "./route-request.js";
+
+export interface Operation {
+  readonly command: DescribedCommand;
+  readonly routed: RoutedCommand | undefined;
+  readonly failures: FailureFormat;
+}
 
 const STREAM_DESCRIPTION =
   "Server-sent events: an unnamed one for each item, then `end` or `error`. A stream that stops " +
   "without either was cut. The schema is that of one event, with its `data` parsed as JSON.";
 
-function streamResponse(item: Described | undefined, declared: Failure[]): object {
-  const builtIn = [...BUILT_IN_STATUSES.keys()].map(refTo);
-  const schema = eventOf(item, [...declared.map((failure) => failure.schema), ...builtIn]);
-  return { description: STREAM_DESCRIPTION, content: { [EVENT_STREAM]: { schema } } };
+function successResponse(value: Described | undefined, routed: RoutedCommand | undefined): object {
+  const description = "Success";
+  if (!routed) return { description, content: jsonContent(successOf(value)) };
+  if (!value || !routed.hasResult) return { description };
+  return { description, content: jsonContent(bareValueOf(value)) };
 }
 
 export function responsesOf(
-  { name, stream, result, errors }: DescribedCommand,
+  { command, routed, failures }: Operation,
   components: Components,
   statuses: ReadonlyMap<string, number>,
 ): object {
+  const { name, stream, result, errors } = command;
   const embed = (part: string, described: Described | null | undefined): Described | undefined =>
     described
       ? { ...described, schema: components.embed(described.schema, `${name}.${part}`) }
@@ -33,25 +44,34 @@ export function responsesOf(
     schema: errorOf(code, embed(code, data)),
   }));
 
-  const success = stream
-    ? streamResponse(value, declared)
-    : { description: "Success", content: jsonContent(successOf(value)) };
-  return { 200: success, ...failureResponses(declared) };
+  const event = stream && eventOf(value, failures.streamError(declared));
+  const success = event
+    ? { description: STREAM_DESCRIPTION, content: { [EVENT_STREAM]: { schema: event } } }
+    : successResponse(value, routed);
+  return { [routed?.status ?? 200]: success, ...failures.responses(declared) };
 }
 
-/** Every field of an operation except its responses. */
-export function requestOf(command: DescribedCommand, components: Components): object {
+/** Every field of an operation except its responses. `pathNames` are the parameters of its path. */
+export function requestOf(
+  { command, routed }: Operation,
+  pathNames: readonly string[],
+  components: Components,
+): object {
   const { name, description = "", payload } = command;
   const [summary] = description.trim().split(/\r?\n/);
-  const schema = payload
-    ? components.embed(payload.schema, `${name}.payload`, "Input")
-    : { type: "object", description: "Ignored: this command takes no payload." };
-  return {
+  const about = {
     operationId: name,
     tags: [splitName(name)[0]],
     ...(summary && { summary, description }),
-    // Even with no payload the server needs a content type, and generated clients send one only
-    // with a body.
-    requestBody: { required: true, content: jsonContent(schema) },
   };
+  const schema = payload && components.embed(payload.schema, `${name}.payload`, "Input");
+  if (routed)
+    return {
+      ...about,
+      ...(schema && routeRequestOf(routed.route, pathNames, schema, components.lookup)),
+    };
+  // Even with no payload a call by name needs a content type, and generated clients send one only
+  // with a body.
+  const body = schema ?? { type: "object", description: "Ignored: this command takes no payload." };
+  return { ...about, requestBody: { required: true, content: jsonContent(body) } };
 }

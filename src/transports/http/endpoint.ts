@@ -2,7 +2,7 @@ import type { BusError } from "../../errors/bus-error.js";
 import type { Awaitable } from "../../types/support.js";
 import type { Encoded } from "../../wire/format.js";
 import type { Refuse, Reply } from "../../wire/reply.js";
-import type { BodyOptions } from "./request.js";
+import type { BodyOptions, HttpRequest } from "./request.js";
 import type { HttpResponse } from "./response.js";
 
 /**
@@ -11,6 +11,8 @@ import type { HttpResponse } from "./response.js";
  */
 export interface Endpoint {
   readonly name: string;
+  /** The status of a response that is a stream; 200 by default. */
+  readonly streamStatus?: number;
   /** Checks the method, the URL and the headers. If it returns a refusal, nothing else runs. */
   check(): Refusal | undefined;
   /** Runs after `context`. It reads a body with `decodeBody`. */
@@ -21,6 +23,14 @@ export interface Endpoint {
   encodeItem(item: unknown): Encoded;
   /** Encodes the data of a failed stream's last event. It must not throw. */
   encodeStreamError(reply: Reply): Encoded;
+}
+
+/** Finds the endpoint of a REST route. It returns `undefined` for a call by name. */
+export type Router = (request: HttpRequest) => Endpoint | undefined;
+
+/** The part of the `routes` option that a server reads. */
+export interface RouterSource {
+  createRouter(exposedNames: () => string[], options: EndpointOptions): Router;
 }
 
 /** Why a request is refused before its call starts. */

@@ -4,7 +4,7 @@ import type { None } from "../../types/support.js";
 import type { GivenContext } from "../shared/receive.js";
 import { readUpTo } from "./body.js";
 import { StreamMonitor, toWebStream } from "./fetch-stream.js";
-import { inspectAdapter } from "./hono.js";
+import { inspectAdapter, watchAdapter } from "./hono.js";
 import { readNodeBody } from "./node-body.js";
 import { bodyAlreadyRead, bodyCutShort, bodyTooLarge, type HttpRequest } from "./request.js";
 import { type HttpReply, type HttpResponse, LazyReply, toHeadersInit } from "./response.js";
@@ -56,8 +56,11 @@ type FetchHandler<Args extends readonly unknown[]> = unknown[] extends Args
  * In Node, a `Request` that is garbage-collected no longer follows the signal that it was made with,
  * so each running call keeps its request here. Not on workerd, where a call can vanish without ending.
  */
-const watchedRequests = /* @__PURE__ */ (() =>
-  "WebSocketPair" in globalThis ? undefined : new Set<Request>())();
+const watchedRequests = /* @__PURE__ */ createWatchList();
+
+function createWatchList(): Set<Request> | undefined {
+  return "WebSocketPair" in globalThis ? undefined : new Set();
+}
 
 class LazyFetchReply extends LazyReply implements FetchReply {
   constructor(readonly args: unknown[]) {
@@ -105,13 +108,15 @@ function keepDefaults<Result>(
 }
 
 function toHttpRequest(request: Request, bindings: unknown): HttpRequest {
-  const { headers, method, url } = request;
+  const { method, url } = request;
   return {
     method,
     url,
-    header: (name) => headers.get(name) ?? undefined,
+    // An adapter may build `headers` on first use, and a GET route reads none.
+    header: (name) => request.headers.get(name) ?? undefined,
     readBody: (name, limit) => readBody(request, bindings, name, limit),
-    onDisconnect: (listener) => onRequestAbort(request, listener),
+    onDisconnect: (listener) =>
+      watchAdapter(request, bindings, listener) ?? onRequestAbort(request, listener),
   };
 }
 
@@ -162,5 +167,5 @@ async function readWebBody(
 
 function toResponse({ status, headers, body }: HttpResponse, monitor: StreamMonitor): Response {
   const init = { status, headers: toHeadersInit(headers) };
-  return new Response(typeof body === "string" ? body : toWebStream(body, monitor), init);
+  return new Response(typeof body === "object" ? toWebStream(body, monitor) : (body ?? null), init);
 }

@@ -20,8 +20,9 @@ export function hijack(reply: WrappedResponse): NodeResponse {
 
 export function writeResponse(target: NodeResponse, { status, headers, body }: HttpResponse): void {
   if (typeof body === "string") writeWhole(target, status, headers, body);
-  else if (writeHead(target, status, headers)) writeEvents(target, body);
-  else body.cancel();
+  else if (!writeHead(target, status, headers)) body?.cancel();
+  else if (body) writeEvents(target, body);
+  else target.end("");
 }
 
 export async function writeThrownResponse(target: NodeResponse, thrown: Response): Promise<void> {

@@ -62,15 +62,23 @@ export function findMediaProblem(request: HttpRequest): string | undefined {
   return undefined;
 }
 
+/** Reads the body. One that declares too great a length is refused unread. */
+export function readLimitedBody(
+  request: HttpRequest,
+  name: string,
+  limit: number,
+): Awaitable<Uint8Array | ParsedBody> {
+  if (Number(request.header("content-length")) > limit) throw bodyTooLarge(name, limit);
+  return request.readBody(name, limit);
+}
+
 /** Reads and decodes the body, under every limit and check. An empty body is `undefined`. */
 export async function decodeBody(
   request: HttpRequest,
   name: string,
   { maxBodyBytes, types }: BodyOptions,
 ): Promise<unknown> {
-  if (Number(request.header("content-length")) > maxBodyBytes)
-    throw bodyTooLarge(name, maxBodyBytes);
-  const body = await request.readBody(name, maxBodyBytes);
+  const body = await readLimitedBody(request, name, maxBodyBytes);
   const type = mediaTypeOf(request.header("content-type")) ?? PLAIN;
   return "parsed" in body
     ? decodeParsed(name, body.parsed, type, maxBodyBytes, types)

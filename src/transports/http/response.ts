@@ -9,7 +9,8 @@ export type HeaderTable = Record<string, string | string[]>;
 export interface HttpResponse {
   readonly status: number;
   readonly headers: HeaderTable;
-  readonly body: string | EventStream;
+  /** `undefined` if there is no content, or the request is a HEAD. */
+  readonly body: string | EventStream | undefined;
 }
 
 /** The body of a response that is a stream. */
@@ -77,7 +78,11 @@ export function jsonResponse(status: number, body: Encoded, reply: Reply): HttpR
 }
 
 /** The response for a stream. It asks proxies and compression middleware not to hold items back. */
-export function streamResponse(body: EventStream, added: [string, string][] = []): HttpResponse {
+export function streamResponse(
+  status: number,
+  body: EventStream | undefined,
+  added: [string, string][] = [],
+): HttpResponse {
   const headers: HeaderTable = {
     "content-type": EVENT_STREAM,
     "x-content-type-options": "nosniff",
@@ -86,7 +91,7 @@ export function streamResponse(body: EventStream, added: [string, string][] = []
   addHeaders(headers, added);
   const caching = `${headers["cache-control"] || "no-cache"}`;
   headers["cache-control"] = NO_TRANSFORM.test(caching) ? caching : `${caching}, no-transform`;
-  return { status: 200, headers, body };
+  return { status, headers, body };
 }
 
 /** Each header replaces the one in the table, except that cookies are appended. */

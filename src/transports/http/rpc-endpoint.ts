@@ -1,7 +1,7 @@
 // `POST <any base>/module.command`. This format is under the compatibility promise.
 import { errorAbout } from "../../errors/raise.js";
 import { encodeItem, encodeReply, toRich } from "../../wire/encode.js";
-import { acceptsRich, type Encoded, PLAIN, RICH } from "../../wire/format.js";
+import { acceptsRich, type Encoded, RICH } from "../../wire/format.js";
 import type { Reply } from "../../wire/reply.js";
 import { isHandledByFetch, statusOf, WRONG_MEDIA_TYPE, WRONG_METHOD } from "../../wire/status.js";
 import type { Endpoint, EndpointOptions, Refusal } from "./endpoint.js";
@@ -15,7 +15,7 @@ import {
 import { type HttpResponse, jsonResponse } from "./response.js";
 
 /** The exact `Accept` of the 0.1.0 client, which reads no custom type, and a declared error only at 422. */
-const FIRST_CLIENT_ACCEPT = `${RICH}, ${PLAIN}`;
+const FIRST_CLIENT_ACCEPT = "application/vnd.busmap.v1+json, application/json";
 
 /** Returns the last segment of the path, still percent-encoded. */
 export function lastSegment(url: string): string {

@@ -1,4 +1,5 @@
 // What happens to a request, in the Fetch handler and the Node handler alike.
+import { openRoutes, type Routes } from "../../contract/routes/routes.js";
 import { Cancellation } from "../../core/internal.js";
 import { check } from "../../errors/raise.js";
 import type { Gateway } from "../../gateway/types.js";
@@ -18,7 +19,7 @@ import {
   type Streams,
   streamNotAccepted,
 } from "../shared/stream-writer.js";
-import type { Endpoint, EndpointOptions, Refusal } from "./endpoint.js";
+import type { Endpoint, EndpointOptions, Refusal, RouterSource } from "./endpoint.js";
 import type { HttpRequest } from "./request.js";
 import { addHeaders, type HttpResponse, type LazyReply, streamResponse } from "./response.js";
 import { RpcEndpoint } from "./rpc-endpoint.js";
@@ -27,6 +28,8 @@ import { isResponse, prepareThrownResponse } from "./thrown-response.js";
 
 /** The options of both HTTP handlers, apart from `context`. */
 export interface ServerOptions extends StreamCapacity {
+  /** REST routes, from `routesOf`. The handler still answers `POST <any base>/module.command`. */
+  readonly routes?: Routes | undefined;
   /** The size limit of a request's body; 1 MiB by default. */
   readonly maxBodyBytes?: number | undefined;
   /** A status from 400 to 599 for each declared error code. A code that is not listed has 422. */
@@ -53,7 +56,7 @@ export function createServer<Context>(
   gateway: Gateway<Context>,
   options: ServerOptions & { readonly context?: unknown },
 ): Server<Context> {
-  const { maxBodyBytes = 1024 * 1024, shutdown } = options;
+  const { maxBodyBytes = 1024 * 1024, shutdown, routes } = options;
   checkGateway(owner, gateway);
   checkOptionalFunction(owner, "context", options.context);
   checkCount(owner, "maxBodyBytes", maxBodyBytes);
@@ -65,11 +68,13 @@ export function createServer<Context>(
     types: readTypes(owner, options.types),
     statuses: readStatuses(owner, options.status),
   };
+  const source = routes === undefined ? undefined : openRoutes<RouterSource>(owner, routes);
+  const router = source?.createRouter(() => gateway.routes(), endpointOptions);
   const streams = createStreams(owner, gateway, options);
   if (shutdown) onAbort(shutdown, streams.close);
 
   return (request, reply, context) => {
-    const endpoint = new RpcEndpoint(request, endpointOptions);
+    const endpoint = router?.(request) ?? new RpcEndpoint(request, endpointOptions);
     const call = new HttpCall(gateway, streams, request, endpoint, reply);
     const refusal = endpoint.check();
     return refusal ? call.refuse(refusal) : call.run(context);
@@ -130,10 +135,7 @@ class HttpCall<Context> {
         if ("ok" in outcome) {
           unsubscribe();
           if (!this.isDisconnected) resolve(this.respond(outcome));
-        } else {
-          this.producer = outcome;
-          resolve(streamResponse(createEventStream(outcome, endpoint), this.addedHeaders()));
-        }
+        } else resolve(this.respondWithStream(outcome));
       };
 
       const onError = async (error: unknown): Promise<void> => {
@@ -163,6 +165,16 @@ class HttpCall<Context> {
     const added = this.addedHeaders();
     if (added) addHeaders(response.headers, added);
     return response;
+  }
+
+  private respondWithStream(producer: Producer): HttpResponse {
+    const { endpoint } = this;
+    this.producer = producer;
+    const events = createEventStream(producer, endpoint);
+    const isHead = this.request.method === "HEAD";
+    if (isHead) events.cancel();
+    const status = endpoint.streamStatus ?? 200;
+    return streamResponse(status, isHead ? undefined : events, this.addedHeaders());
   }
 
   private respondWithError(error: unknown, status?: number): HttpResponse {
