@@ -1,5 +1,5 @@
 import type { Pattern } from "busmap";
-import { type CommandsOf, defineContract, toOpenApi } from "busmap/contract";
+import { type CommandsOf, defineContract, routesOf, toOpenApi } from "busmap/contract";
 import { liveContract } from "./live/contract.js";
 import { mailContract } from "./mail/contract.js";
 import { orderContract } from "./order/contract.js";
@@ -28,9 +28,12 @@ export const exposed: Pattern<Commands>[] = [
 ];
 export const status = { UNAUTHORIZED: 401, FORBIDDEN: 403, TAKEN: 409, OUT_OF_STOCK: 409 };
 
+export const routes = routesOf(contract);
+
 export const openApi = toOpenApi(contract, {
   info: { title: "Shop", version: "1" },
-  servers: [{ url: "/rpc" }],
+  servers: [{ url: "/api" }],
   only: exposed,
   status,
+  routes,
 });

@@ -25,8 +25,8 @@ const login = await userLogin(credentials);
 const role: "admin" | "customer" | false = login.status === 200 && login.data.value.role;
 const headers = { cookie: login.headers.get("set-cookie")?.split(";")[0] ?? "" };
 const order = await orderPlace(tooMany, { headers });
-const left: number | false = order.status === 409 && order.data.error.data.left;
-const { status } = await stockList({}, { headers });
+const left: number | false = order.status === 409 && order.data.data.left;
+const { status } = await stockList({ headers });
 console.log(JSON.stringify({ refusal, role, left, status }));
 
 // @ts-expect-error
@@ -43,9 +43,9 @@ await userRegister({ body: credentials });
 const login = await userLogin({ body: credentials });
 const role: "admin" | "customer" | undefined = login.data?.value.role;
 const headers = { cookie: login.response.headers.get("set-cookie")?.split(";")[0] ?? "" };
-const failure = (await orderPlace({ body: tooMany, headers })).error?.error;
+const failure = (await orderPlace({ body: tooMany, headers })).error;
 const left: number | false = failure?.code === "OUT_OF_STOCK" && failure.data.left;
-const { status } = (await stockList({ body: {}, headers })).response;
+const { status } = (await stockList({ headers })).response;
 console.log(JSON.stringify({ refusal, role, left, status }));
 
 // @ts-expect-error
@@ -60,7 +60,7 @@ beforeAll(async () => {
   server = createServer(shop).listen(0, "127.0.0.1");
   await once(server, "listening");
   const origin = `http://127.0.0.1:${server.address().port}`;
-  baseUrl = `${origin}/rpc`;
+  baseUrl = `${origin}/api`;
   document = await (await fetch(`${origin}/openapi.json`)).json();
 });
 

@@ -94,16 +94,20 @@ describe("in Chromium", () => {
 
   it("the reference page lists the exposed commands, and makes a call", async () => {
     const page = await open("/reference.html");
-    await page.getByText("/stock.list").click();
+    await page.getByText("What is in stock").click();
     await page.getByRole("button", { name: "Try it out" }).click();
     await page.getByRole("button", { name: "Execute" }).click();
     const body = await page
       .locator(".live-responses-table .highlight-code code")
       .first()
       .innerText();
-    expect(JSON.parse(body).value).toContainEqual({ sku: "teapot", quantity: 1 });
+    expect(JSON.parse(body)).toContainEqual({ sku: "teapot", quantity: 1 });
     const paths = await page.locator(".opblock-summary-path").allInnerTexts();
     expect(paths).toHaveLength(9);
+    const methods = await page.locator(".opblock-summary-method").allInnerTexts();
+    expect(paths.map((path, index) => `${methods[index]} ${path}`)).toEqual(
+      expect.arrayContaining(["GET /stock", "PUT /stock/{sku}", "POST /orders", "GET /orders"]),
+    );
     expect(paths.join()).not.toMatch(/reserve|mail|outbox/);
   });
 

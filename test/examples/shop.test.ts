@@ -7,6 +7,7 @@ import { ADMIN, openDatabase, setAdminPassword } from "../../examples/shop/datab
 import { createServer } from "../../examples/shop/server.js";
 import { hashPassword, matchesHash } from "../../examples/shop/user/passwords.js";
 import { root } from "../processes.js";
+import { callerOf } from "../routes/support.js";
 import { deferred, drain, rejectionOf, thrownBy } from "../support.js";
 import { browserOf, clientWith, orderOf, PASSWORD, signedInAs } from "./shop-client.js";
 
@@ -49,6 +50,23 @@ it("signs in with a cookie, and gives away no hash", async () => {
   expect((await call("user.me")).status).toBe(401);
   expect(await call("user.login", { email: EMAIL, password: PASSWORD })).toEqual(user);
   expect(await call("user.me")).toEqual(user);
+});
+
+it("serves the stock and the orders on routes, behind the same sign-in", async () => {
+  const call = callerOf(`${url}/api`);
+  const as = (user) => ({ "content-type": "application/json", cookie: user.cookie() });
+  expect((await call("GET /orders")).status).toBe(401);
+  expect((await call("PUT /stock/kettle", { quantity: 2 }, as(customer))).status).toBe(403);
+  expect((await call("PUT /stock/kettle", { quantity: 2 }, as(admin))).status).toBe(204);
+
+  const placed = await call("POST /orders", orderOf({ kettle: 2 }), as(customer));
+  expect(placed).toMatchObject({ status: 201, body: { email: EMAIL } });
+  expect((await call("GET /orders", undefined, as(customer))).body).toEqual([placed.body]);
+  expect((await call("GET /stock")).body).toContainEqual({ sku: "kettle", quantity: 0 });
+  expect(await call("POST /orders", orderOf({ kettle: 1 }), as(customer))).toMatchObject({
+    status: 409,
+    body: { code: "OUT_OF_STOCK", data: { sku: "kettle", left: 0 } },
+  });
 });
 
 it("answers declared errors with 401, 403 and 409, and hides the inner commands", async () => {

@@ -11,11 +11,18 @@ export const orderContract = defineContract({
   order: {
     place: {
       description: "Reserves every line, or none",
+      route: "POST /orders",
+      status: 201,
       payload: z.object({ lines: z.array(Line).min(1).max(100) }),
       result: Order,
       errors: { ...signedInErrors, ...stockErrors },
     },
-    list: { description: "Your own orders", result: z.array(Order), errors: signedInErrors },
+    list: {
+      description: "Your own orders",
+      route: "GET /orders",
+      result: z.array(Order),
+      errors: signedInErrors,
+    },
   },
 });
 

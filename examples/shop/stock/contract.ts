@@ -11,8 +11,13 @@ export const stockErrors = { OUT_OF_STOCK: z.object({ sku: z.string(), left: z.i
 
 export const stockContract = defineContract({
   stock: {
-    list: { description: "What is in stock", result: z.array(Level) },
-    set: { description: "Sets an item's stock", payload: Level, errors: adminErrors },
+    list: { description: "What is in stock", route: "GET /stock", result: z.array(Level) },
+    set: {
+      description: "Sets an item's stock",
+      route: "PUT /stock/:sku",
+      payload: Level,
+      errors: adminErrors,
+    },
     reserve: { payload: Line, errors: stockErrors },
   },
 });
