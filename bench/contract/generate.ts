@@ -22,16 +22,21 @@ const result = (id: number): string => `z.object({ id: z.number(), total${id}: z
 const body = (id: number): string => `({ id: input.id, total${id}: input.field${id}.length })`;
 const callMethod: Dialect["call"] = (module, id, payload) => `client.${module}.c${id}(${payload})`;
 
-const busmap: Dialect = {
-  module: (module, ids) => ({
+/** `extra` writes further keys of each command. */
+const busmapModule =
+  (extra: (module: string, id: number) => string): Dialect["module"] =>
+  (module, ids) => ({
     [`contracts/${module}.ts`]: `${ZOD}
 import { defineContract } from "busmap/contract";
 export const ${module} = defineContract({ ${module}: {
-${each(ids, (id) => `  c${id}: { payload: ${payload(id)}, result: ${result(id)} },`)}
+${each(ids, (id) => `  c${id}: { ${extra(module, id)}payload: ${payload(id)}, result: ${result(id)} },`)}
 } });`,
     [`handlers/${module}.ts`]: `import { bus } from "../bus.js";
 ${each(ids, (id) => `bus.handle("${module}.c${id}", async (input) => ${body(id)});`)}`,
-  }),
+  });
+
+const busmap: Dialect = {
+  module: busmapModule(() => ""),
   root: (modules) => ({
     "contract.ts": `import { defineContract } from "busmap/contract";
 ${importAll(modules, "contracts")}
@@ -55,6 +60,21 @@ import type { contract } from "./contract.js";
 export const client = createClient<ClientCommandsOf<typeof contract>>(httpTransport({ url: "/rpc" }));`,
   }),
   call: (module, id, payload) => `client.send("${module}.c${id}", ${payload})`,
+};
+
+/** Every command has a route with a parameter, and every other one has a status. */
+const busmapWithRoutes: Dialect = {
+  ...busmap,
+  module: busmapModule(
+    (module, id) => `route: "PUT /${module}/:id/c${id}", ${id % 2 ? "status: 201, " : ""}`,
+  ),
+  root(modules) {
+    const files = busmap.root(modules);
+    const server = `${files["server.ts"]}`
+      .replace("schemasOf }", "routesOf, schemasOf }")
+      .replace(/\);$/, ", { routes: routesOf(contract) });");
+    return { ...files, "server.ts": server };
+  },
 };
 
 /** Called through the bus that handles it, as tRPC's app is through its caller. */
@@ -116,6 +136,7 @@ export const client = t.createCallerFactory(t.router({ ${modules.join(", ")} }))
 
 export const DIALECTS = {
   "busmap over HTTP": busmap,
+  "busmap over HTTP, with routes": busmapWithRoutes,
   "oRPC over HTTP": orpc,
   "busmap in process": busmapInProcess,
   "tRPC in process": trpc,
