@@ -14,6 +14,8 @@ export default defineConfig({
   test: {
     include: ["test/**/*.test.ts", "type-tests/**/*.test.ts"],
     exclude: ["**/node_modules/**", "**/*.integration.test.ts", "test/compat/**"],
+    // The default keeps one core free, which leaves a single worker on two cores.
+    maxWorkers: "100%",
     testTimeout: 30_000,
     hookTimeout: 60_000,
   },

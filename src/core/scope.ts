@@ -19,6 +19,8 @@ type AnyFunction = (...args: never) => unknown;
 /** The tables of a bus, as a bus or a scope sees them. */
 interface Tables extends Pick<Routes, "bus" | "registry"> {
   readonly patterns?: readonly string[];
+  /** A scope's methods, with a `module` that does not leave out the names outside the scope. */
+  readonly registration?: Registration;
 }
 
 interface ScopedEntry extends CommandEntry {
@@ -102,19 +104,20 @@ function createScope(outer: Tables, patterns: readonly string[], step: Middlewar
     return { ...entry, run: wrap(bus, middleware, entry.run as Step), scopes };
   };
   const add: Tables["registry"]["add"] = (entries) => outer.registry.add(entries.map(enclose));
-  const tables: Tables = { bus, registry: { ...outer.registry, add }, patterns };
+  const registration = createRegistration(add);
+  const tables: Tables = { bus, registry: { ...outer.registry, add }, patterns, registration };
 
-  const { handle, fallback } = createRegistration(add);
+  const { handle, fallback } = registration;
   const { module } = createRegistration((entries) =>
     add(entries.flatMap((entry) => partInScope(patterns, entry))),
   );
   return { handle, module, fallback, [INTERNALS]: tables };
 }
 
-/** Registers on a bus or in a scope. Unlike a scope's own `module`, this one takes every method. */
+/** Registers on a bus or in a scope. Unlike a scope's own `module`, this one registers every method. */
 export function registrationOf(busOrScope: object): Pick<Registration, "handle" | "module"> {
   const tables = (busOrScope as Partial<UntypedScope>)[INTERNALS];
-  return tables?.patterns ? createRegistration(tables.registry.add) : (busOrScope as Registration);
+  return tables?.registration ?? (busOrScope as Registration);
 }
 
 /**
