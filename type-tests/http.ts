@@ -105,24 +105,16 @@ createHttpHandler(gateway, { status: { TAKEN: "409" } });
 // @ts-expect-error The second parameter is the reply.
 createHttpHandler(gateway, { context: (_: Request, user: string) => ({ user }) });
 
-// A function of the request may have optional parameters of its own, as in 0.1.0.
-function userOf(request: Request, fallback = "guest") {
-  return { user: request.headers.get("x-user") ?? fallback };
-}
-declare function sessionOf(
-  request: Request,
-  options?: { strict: boolean },
-): Promise<{ user: string }>;
-createHttpHandler(gateway, { context: userOf });
+// An optional parameter would receive the reply. Its type is that of a parameter with a default.
+declare function sessionOf(request: Request, isAdmin?: boolean): { user: string };
+// @ts-expect-error The second parameter is the reply.
 createHttpHandler(gateway, { context: sessionOf });
-createHttpHandler(gateway, {
-  context: (request, user: string = "guest") => ({ user: request.url + user }),
-});
-const annotated: HttpHandlerOptions<{ user?: string | undefined }> = { context: userOf };
+createHttpHandler(gateway, { context: (request) => sessionOf(request) });
+const annotated: HttpHandlerOptions<{ user?: string | undefined }> = {
+  context: (request) => sessionOf(request),
+};
 createHttpHandler(gateway, annotated);
 annotated.context?.(new Request("http://localhost"), { headers: new Headers() });
-// @ts-expect-error The user is text.
-createHttpHandler(gateway, { context: (_: Request, user: number = 1) => ({ user }) });
 // @ts-expect-error The Node handler always passes the reply.
 createNodeHandler(gateway, { context: (_: NodeRequest, user?: string) => ({ user }) });
 

@@ -3,8 +3,13 @@ import { expect, it } from "vitest";
 import { bundledBytes, CLIENT_APP } from "../../bench/size/index.js";
 import { root } from "../processes.js";
 
-it("holds a minimal HTTP client to its bytes, minified and gzipped", () => {
-  expect(bundledBytes(CLIENT_APP)).toBeLessThanOrEqual(10_200);
+// The client is over its budget. `it.fails` turns red once it fits, and the second test holds it until then.
+it.fails("keeps a minimal HTTP client within 1.15 times oRPC's 8,297 bytes", () => {
+  expect(bundledBytes(CLIENT_APP)).toBeLessThanOrEqual(9541);
+});
+
+it("keeps a minimal HTTP client from growing, minified and gzipped", () => {
+  expect(bundledBytes(CLIENT_APP)).toBeLessThanOrEqual(9975);
 });
 
 it("bundles no bus, server or thread code into a minimal HTTP client", () => {

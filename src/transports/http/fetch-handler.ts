@@ -29,22 +29,10 @@ export interface FetchReply<Args extends readonly unknown[] = unknown[]> extends
   readonly args: Args;
 }
 
-/**
- * A `context` function that needs only the request, and may have optional parameters of its own.
- * With two signatures that cannot be merged, this type plays no part in typing an inline function.
- */
-interface RequestOnlyContext<Context> {
-  (request: Request): GivenContext<Context>;
-  <Same extends Request>(request: Same): GivenContext<Context>;
-}
-
 /** The second argument of `createHttpHandler`. */
 export interface HttpHandlerOptions<Context = None, Reply = HttpReply> extends ServerOptions {
   /** Returns the call's context. It runs before the body is read; throw a `Response` to refuse. */
-  readonly context?:
-    | ((request: Request, reply: Reply) => GivenContext<Context>)
-    | RequestOnlyContext<Context>
-    | undefined;
+  readonly context?: ((request: Request, reply: Reply) => GivenContext<Context>) | undefined;
 }
 
 /** The handler requires arguments after the request only if `context` has declared them. */
