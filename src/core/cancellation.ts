@@ -225,3 +225,9 @@ export class CancellableOptions<Context> {
     defineLazySignal(this);
   }
 }
+
+/** Finds the cancellation in a server's options, or in a copy that a gateway's wrapper has made. */
+export function cancellationIn(options: object | undefined): Cancellation | undefined {
+  const { cancellation } = (options ?? {}) as { cancellation?: unknown };
+  return cancellation instanceof Cancellation ? cancellation : undefined;
+}

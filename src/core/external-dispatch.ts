@@ -2,7 +2,12 @@
 import { errorAbout } from "../errors/raise.js";
 import { isName, patternsOf } from "../support/names.js";
 import { isStream } from "../support/streams.js";
-import { AwaitedSignal, CancellableOptions, defineLazySignal } from "./cancellation.js";
+import {
+  AwaitedSignal,
+  CancellableOptions,
+  cancellationIn,
+  defineLazySignal,
+} from "./cancellation.js";
 import { MODULE_FALLBACK } from "./choose.js";
 import { dispatch, type Select, start, withMiddleware } from "./pipeline.js";
 import { isFindable, type Routes, stepByKey } from "./routes.js";
@@ -54,7 +59,8 @@ export function createExternalDispatch({ bus, registry }: Routes): ExternalDispa
   const invoker =
     (name: string, select: Select): Invoke =>
     (payload, options) => {
-      const { context, cancellation, waitForHandler } = options ?? {};
+      const { context, waitForHandler } = options ?? {};
+      const cancellation = cancellationIn(options);
       if (options instanceof CancellableOptions)
         return dispatch(bus, bus, name, payload, { context, cancellation }, select, startLazily);
       const signal = options?.signal;

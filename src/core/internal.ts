@@ -7,6 +7,7 @@ import { INTERNALS } from "./runtime.js";
 export {
   CancellableOptions,
   Cancellation,
+  cancellationIn,
   hasGivenUp,
   LinkedCancellation,
 } from "./cancellation.js";

@@ -1,4 +1,4 @@
-import { CancellableOptions, untyped } from "../core/internal.js";
+import { CancellableOptions, cancellationIn, untyped } from "../core/internal.js";
 import { BusError, isBusError } from "../errors/bus-error.js";
 import { check, errorAbout } from "../errors/raise.js";
 import { untilAborted } from "../support/abort.js";
@@ -64,8 +64,6 @@ export function createGateway<Commands, Events, Context, Exposed = None>(
     }
     const requested = request.name;
     let name = requested;
-    // Reading the signal of a server's options would make it.
-    const cancellation = options instanceof CancellableOptions ? options.cancellation : undefined;
     try {
       const destination = locate(requested);
       if (!destination) throw errorAbout("NO_HANDLER", name, "is not exposed");
@@ -78,9 +76,11 @@ export function createGateway<Commands, Events, Context, Exposed = None>(
         : request.payload;
       return { ok: true, value: await invoke(payload, options) };
     } catch (thrown) {
-      const signal = cancellation && !cancellation.aborted ? undefined : options?.signal;
+      // Reading the signal of a server's options would make it.
+      const isLive = options instanceof CancellableOptions && !options.cancellation.aborted;
+      const signal = isLive ? undefined : options?.signal;
       const reply = safeReply({ thrown, name, requested, signal }, onError);
-      cancellation?.noteFailure(thrown);
+      cancellationIn(options)?.noteFailure(thrown);
       return reply;
     }
   };

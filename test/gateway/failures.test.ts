@@ -117,3 +117,16 @@ it.each([
   const expose = { "report.*": unchecked, "other.*": unchecked };
   expect(open(bus, { expose }).routes()).toEqual(["other.*"]);
 });
+
+it("a server's signal aborts when its call drops a stream, even behind a wrapped gateway", async () => {
+  const bus = createBus({
+    handlers: { a: { stream: () => new ReadableStream(), value: () => 1 } },
+  });
+  bus.use((_, next) => next().then(throwing(new Error("The commit failed"))));
+  const abortedAfter = async (name) => {
+    const cancellation = new Cancellation();
+    await open(bus).dispatch({ name }, { ...new CancellableOptions({}, cancellation) });
+    return cancellation.aborted;
+  };
+  expect([await abortedAfter("a.stream"), await abortedAfter("a.value")]).toEqual([true, false]);
+});
