@@ -10,8 +10,8 @@ describe.each(COMPILERS)("TypeScript %s", (version, compiler) => {
   });
 });
 
-// The oldest and the newest; `npm test` has 5.9.
-it.each(["5.4", "7"])(
+// The oldest, the one that the package is built with, and the newest.
+it.each(["5.4", "5.9", "7"])(
   "TypeScript %s gives the bus the verdicts that it gives a plain function",
   (version) => expect(findDifferences(compilerOf(version))).toEqual([]),
   600_000,
