@@ -31,6 +31,6 @@ it("completes patterns, and the keys of a command", () => {
   expect(patterns).toEqual(["*", "user.*", "user.add", "user.tag"]);
   for (const contract of ["{ a: { b: { ¦ } } }", `{ "a.b": { ¦ } }`]) {
     const keys = open(`${APP}defineContract(${contract})`).completions();
-    expect(keys).toEqual(["description", "errors", "payload", "result"]);
+    expect(keys).toEqual(["description", "errors", "payload", "result", "route", "status"]);
   }
 });

@@ -80,7 +80,7 @@ const CASES = Object.keys(KINDS).flatMap((kind) =>
   Object.keys(MIDDLEWARE).map((middleware) => ({
     kind,
     middleware,
-    name: `s.${kind} under ${middleware}`,
+    name: `test.${kind}-under-${middleware.replaceAll(" ", "-")}`,
   })),
 );
 
@@ -91,18 +91,20 @@ export function testCleanup(connect) {
   async function serve({ outer, inner, ready, ...options } = {}) {
     const logged = vi.spyOn(console, "error").mockImplementation(() => {});
     onTestFinished(() => logged.mockRestore());
-    const link = await connect({}, options);
     const sources = [];
-    for (const { kind, middleware, name } of CASES) {
-      for (const each of [outer, MIDDLEWARE[middleware](name), inner])
-        if (each) link.bus.use(name, each);
-      link.bus.handle(name, async (_, { signal }) => {
+    const handlers = CASES.map(({ kind, name }) => [
+      name.replace("test.", ""),
+      async (_, { signal }) => {
         const source = { ...KINDS[kind](signal), name, signal };
         sources.push(source);
         await ready;
         return source.stream;
-      });
-    }
+      },
+    ]);
+    const link = await connect(Object.fromEntries(handlers), options);
+    for (const { middleware, name } of CASES)
+      for (const each of [outer, MIDDLEWARE[middleware](name), inner])
+        if (each) link.bus.use(name, each);
     const caller = new AbortController();
     const outcomes = Promise.all(CASES.map(({ name }) => link.client.trySend(name, 0, caller)));
     const names = (test) => sources.filter(test).map(({ name }) => name);
