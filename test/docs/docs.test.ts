@@ -46,7 +46,7 @@ describe("the manual", () => {
     // The tutorial rewrites its files step by step, and has a test of its own.
     for (const page of pages.filter((page) => page !== "docs/tutorial.md")) {
       for (const block of blocksIn(read(page))) {
-        expect(block.replace(/^import .*|\/\/.*/gm, ""), page).not.toMatch(/(?<!\.)\b(as|any)\b/);
+        expect(block.replace(/^import .*|\/\/.*/gm, ""), page).not.toMatch(/\b(as|any)\b/);
         const file = `${basename(page, ".md")}/${block.match(/^\/\/ (\S+\.ts)\n/)?.[1] ?? "page.ts"}`;
         const code = block.replace(/@ts-expect-error (.*)/g, (_, says) => {
           shown.push({ file, above: `// ${says}`, message: expect.stringContaining(says) });

@@ -140,6 +140,6 @@ it("no example holds a cast, any, a switch or a silenced error", () => {
       /^import .*|\/\/ [^@].*|\/\*\*.*/gm,
       "",
     );
-    expect(code, file).not.toMatch(/(?<!\.)\b(as|any|switch)\b|@ts-/);
+    expect(code, file).not.toMatch(/\b(as|any|switch)\b|@ts-/);
   }
 });

@@ -243,7 +243,7 @@ describe("its source", () => {
   it("has no cast, any or non-null assertion", () => {
     for (const file of files) {
       const code = codeOf(file).replace(/"[^"\n]*"|`[^`]*`/g, "");
-      expect(code, file).not.toMatch(/(?<!\.)\b(as|any)\b|[\w)\]]!(?!=)/);
+      expect(code, file).not.toMatch(/\b(as|any)\b|[\w)\]]!(?!=)/);
     }
   });
 

@@ -15,10 +15,11 @@ export function createLive(
       const checkSession = async (): Promise<void> => {
         if ((await findUser(call.context))?.role !== "admin") throw call.fail("UNAUTHORIZED");
       };
-      const revoked = new AbortController();
-      const signal = call.signal ? AbortSignal.any([call.signal, revoked.signal]) : revoked.signal;
+      const ending = new AbortController();
+      const { signal } = ending;
+      call.signal?.addEventListener("abort", () => ending.abort(call.signal?.reason), { signal });
       const timer = setInterval(
-        () => checkSession().catch((error) => revoked.abort(error)),
+        () => checkSession().catch((error) => ending.abort(error)),
         SESSION_CHECK_MS,
       );
       try {
@@ -28,6 +29,7 @@ export function createLive(
         }
       } finally {
         clearInterval(timer);
+        ending.abort();
       }
     },
   };
