@@ -100,8 +100,9 @@ export function createEvents(context: object, onError: OnError | undefined): Eve
   };
 
   const subscribe: Events["subscribe"] = (given, { signal, once, priority } = {}) => {
-    const { pattern, run, rank } = given;
-    const entry = { ...given, pattern: checkPattern(pattern), priority };
+    const { pattern, run, rank, isReaction = false } = given;
+    // A spread here would give entries different shapes, which slows `emit`.
+    const entry = { pattern: checkPattern(pattern), run, rank, priority, isReaction };
     const unregister = add([entry]);
     if (rank === FILTER)
       entry.run = (payload, name) => (synchronous(run(payload, name), name) ? undefined : REFUSED);
