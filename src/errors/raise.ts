@@ -11,6 +11,11 @@ export function errorAbout(
   return new BusError(code, name, `${subject} ${problem}.`, details);
 }
 
+/** Shortens a caller's text for an error message. */
+export function clip(text: string, length: number): string {
+  return text.length > length ? `${text.slice(0, length)}…` : text;
+}
+
 export function check(holds: unknown, name: string, problem: string): asserts holds {
   if (!holds) throw errorAbout("INVALID_ARGUMENT", name, problem);
 }

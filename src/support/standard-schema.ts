@@ -1,6 +1,6 @@
 import type { BusError } from "../errors/bus-error.js";
 import type { Issue } from "../errors/codes.js";
-import { errorAbout } from "../errors/raise.js";
+import { clip, errorAbout } from "../errors/raise.js";
 
 type SchemaIssue = {
   readonly message: string;
@@ -30,10 +30,6 @@ interface ZodSchema {
 const MAX_ISSUES = 100;
 const MAX_KEY_LENGTH = 200;
 const MAX_MESSAGE_LENGTH = 1000;
-
-function clip(text: string, length: number): string {
-  return text.length > length ? `${text.slice(0, length)}…` : text;
-}
 
 export function isSchema(value: unknown): value is Schema {
   return typeof (value as Schema | undefined)?.["~standard"]?.validate === "function";

@@ -1,7 +1,7 @@
 // The text of a route, such as "GET /articles/:slug".
 import { check, errorAbout } from "../../errors/raise.js";
 
-export const METHODS = ["GET", "POST", "PUT", "PATCH", "DELETE"] as const;
+const METHODS = ["GET", "POST", "PUT", "PATCH", "DELETE"] as const;
 export type Method = (typeof METHODS)[number];
 
 export interface Segment {

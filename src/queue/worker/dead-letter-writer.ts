@@ -1,5 +1,6 @@
 import { report } from "../../errors/report.js";
 import { maxPayload } from "../../transports/nats/messages.js";
+import { encodeUtf8 } from "../../wire/bytes.js";
 import { type FinalFailure, readLetter, toStoredLetter } from "../stored-letter.js";
 import type { DeadLetter, WorkOptions } from "../types.js";
 import { type Delivery, storedAt } from "./acks.js";
@@ -33,7 +34,7 @@ export function createDeadLetterWriter(
   return {
     async store(delivery, failure, id = deadLetterId(delivery)) {
       const { name, message } = delivery;
-      const names = new TextEncoder().encode(dead.name + dead.subjectPrefix + name);
+      const names = encodeUtf8(dead.name + dead.subjectPrefix + name);
       const limit = maxPayload(connection) - DIRECT_GET_BYTES - names.length;
       const letter = toStoredLetter(message, id, failure, limit, settings.types);
       const { seq } = await retryTransient(state, () => dead.store(name, letter));

@@ -108,7 +108,7 @@ export function occurrencesOfKey(index: NameIndex, key: string): Occurrence[] {
 }
 
 /** Whether the compiler can search for the references of a node as a property or an export. */
-export function isSearchable({ node }: Occurrence): boolean {
+function isSearchable({ node }: Occurrence): boolean {
   const { parent } = node;
   const isRead = ts.isPropertyAccessExpression(parent) || ts.isBindingElement(parent);
   return nameOf(parent) === node && !isRead && !isDotted(textOf(node));

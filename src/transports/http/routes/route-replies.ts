@@ -1,7 +1,8 @@
 // The replies of routes: plain JSON with no envelope. This format is under the compatibility promise.
 import type { ErrorFormat } from "../../../contract/routes/route-table.js";
 import type { BusError } from "../../../errors/bus-error.js";
-import { errorAbout } from "../../../errors/raise.js";
+import { clip, errorAbout } from "../../../errors/raise.js";
+import { encodeUtf8 } from "../../../wire/bytes.js";
 import { encodeItem } from "../../../wire/encode.js";
 import { type Encoded, PLAIN } from "../../../wire/format.js";
 import { type Reply, type ReplyError, replyWith } from "../../../wire/reply.js";
@@ -23,16 +24,12 @@ interface EncodedFailure {
   readonly failure: Failure;
 }
 
-const MAX_ECHOED_LENGTH = 200;
-
-/** Shortens a caller's text for an error message. */
-export function clip(text: string): string {
-  return text.length > MAX_ECHOED_LENGTH ? `${text.slice(0, MAX_ECHOED_LENGTH)}…` : text;
-}
+/** How much of a caller's text an error message repeats. */
+export const MAX_ECHOED_LENGTH = 200;
 
 /** HEAD is named as GET, so that its response has the length that a GET would have. */
 export function describeRequest({ method, url }: HttpRequest): string {
-  return clip(`${method === "HEAD" ? "GET" : method} ${pathOf(url)}`);
+  return clip(`${method === "HEAD" ? "GET" : method} ${pathOf(url)}`, MAX_ECHOED_LENGTH);
 }
 
 /** An unknown path and a command that is not exposed get the same error, which names no command. */
@@ -75,7 +72,7 @@ export class RouteReplies {
   protected respond(status: number, body: Encoded, reply: Reply): HttpResponse {
     const response = jsonResponse(status, body, reply);
     if (this.request.method !== "HEAD") return response;
-    response.headers["content-length"] = `${new TextEncoder().encode(body.text).length}`;
+    response.headers["content-length"] = `${encodeUtf8(body.text).length}`;
     return { ...response, body: undefined };
   }
 

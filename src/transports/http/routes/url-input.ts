@@ -2,9 +2,9 @@
 import type { Field, PayloadShape } from "../../../contract/routes/payload-shape.js";
 import { type Route, splitPath } from "../../../contract/routes/route.js";
 import type { BusError } from "../../../errors/bus-error.js";
-import { errorAbout } from "../../../errors/raise.js";
+import { clip, errorAbout } from "../../../errors/raise.js";
 import { decodeSegment } from "../request.js";
-import { clip } from "./route-replies.js";
+import { MAX_ECHOED_LENGTH } from "./route-replies.js";
 
 type Members = Record<string, unknown>;
 
@@ -30,7 +30,7 @@ export function decodePath(path: string): string[] | undefined {
 }
 
 function badQuery(name: string, key: string, problem: string): BusError {
-  const subject = `the query key ${JSON.stringify(clip(key))}`;
+  const subject = `the query key ${JSON.stringify(clip(key, MAX_ECHOED_LENGTH))}`;
   return errorAbout("BAD_REQUEST", name, `has ${subject}${problem}`);
 }
 
