@@ -4,7 +4,7 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { WebSocket } from "ws";
 import { WINDOW_ITEMS } from "../../../src/wire/frames-flow.js";
-import { rejectionOf, SEED } from "../../support.js";
+import { rejectionOf, SEED, tick } from "../../support.js";
 import { createService } from "./service.mjs";
 import {
   channel,
@@ -224,8 +224,11 @@ describe("any run of frames leaves both roles working", () => {
     const [near, far] = await connect();
     const { gateway, state } = createService();
     const server = servePort(gateway, far, { concurrency: 50 });
-    for (const each of fc.sample(message, { seed: SEED, numRuns: 1500 }))
+    for (const [index, each] of fc.sample(message, { seed: SEED, numRuns: 1500 }).entries()) {
       near.postMessage ? near.postMessage(each) : near.send(each);
+      // In one long burst, later frames can cancel every call before its handler starts.
+      if (index % 10 === 0) await tick();
+    }
     servePort(createService().gateway, near);
     expect(await clientOn(far).send("t.echo", 1)).toBe(1);
     await server.close({ timeout: 0 });
