@@ -88,7 +88,8 @@ function runChecked(command: Command, call: CallInfo, next: Next): Promise<unkno
 
 /**
  * Middleware that parses each result, stream item and declared error's data with the contract's
- * schema, and passes on the schema's output. A refusal is `INVALID_RESULT`.
+ * schema, and passes on the schema's output. A value that the schema refuses fails the call with
+ * `INVALID_RESULT`.
  *
  * @example
  * ```ts

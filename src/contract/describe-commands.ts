@@ -34,7 +34,7 @@ export interface DescribeOptions<Contract> {
     | undefined;
 }
 
-/** One command, as a client that uses plain JSON sees it. Each schema stands alone. */
+/** One command, as a client that uses plain JSON sees it. Each schema is complete by itself. */
 export interface CommandDescription {
   readonly name: string;
   readonly description: string | undefined;

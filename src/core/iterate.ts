@@ -9,7 +9,10 @@ import { untyped } from "./create-bus.js";
 
 /** The last argument of `iterate`. */
 export interface IterateOptions {
-  /** Aborting it unsubscribes. The iterator yields what it holds, then throws `signal.reason`. */
+  /**
+   * Aborting it unsubscribes. The iterator yields its unread events, and then throws
+   * `signal.reason`.
+   */
   readonly signal?: Signal | undefined;
   /** How many unread events to hold before failing with `TOO_LARGE`; 10,000 by default. */
   readonly limit?: number | undefined;

@@ -19,14 +19,14 @@ import { findServices, handlersFor, type Resolve, type Service } from "./service
 
 /** The last argument of `scan`. */
 export interface ScanOptions<Context = unknown> {
-  /** Builds a class, by default with `new Class()`. This is where a container plugs in. */
+  /** Builds a class, by default with `new Class()`. Use it to get the instance from a container. */
   readonly resolve?:
     | ((
         Class: new (...args: unknown[]) => object,
         call: CallInfo<Context>,
       ) => object | Promise<object>)
     | undefined;
-  /** One instance for this scan (the default), or a new one for each call. */
+  /** Whether a class has one instance for this scan (the default), or a new one for each call. */
   readonly lifetime?: "singleton" | "call" | undefined;
 }
 
@@ -93,8 +93,8 @@ function nameBothClasses(name: string, claim: Claim, held: Set<Claim>): Error {
 }
 
 /**
- * Registers decorated classes, their instances, and those among the exports of imported files.
- * It registers all of them or none, on a bus or in a scope.
+ * Registers decorated classes on a bus or in a scope: all of them, or none if one fails. The list
+ * may hold classes, instances, and imported files that export them.
  *
  * @example
  * ```ts

@@ -38,7 +38,8 @@ export class BusError<Code extends string = string, Data = unknown> extends Erro
 }
 
 /**
- * Whether a value is a `BusError`, with `code` if given. It holds across copies of the package.
+ * Whether a value is a `BusError`, with `code` if given. It also recognises an error from another
+ * copy of busmap.
  *
  * @example
  * ```ts

@@ -47,12 +47,15 @@ type Infers<Type> = Type extends never ? Type : never;
 
 /** The second argument of `createGateway`. `Exposed` is inferred from `expose`. */
 export interface GatewayOptions<Commands, Exposed = None> {
-  /** What can be reached, each name or pattern with the schema of its payload or `unchecked`. */
+  /**
+   * The commands that a caller can reach. Each name or pattern has its payload's schema, or
+   * `unchecked`.
+   */
   readonly expose: Schemas<Commands, Exposed> | Infers<Exposed>;
-  /** Outside names for exposed commands. */
+  /** Other names under which a caller can reach the exposed commands. */
   readonly aliases?: { readonly [alias: string]: CommandName<Commands> } | undefined;
   /** Matches names and aliases in any letter case. */
   readonly ignoreCase?: boolean | undefined;
-  /** Receives the errors whose details are kept from the caller; `console.error` by default. */
+  /** Receives each error whose details the caller does not see; `console.error` by default. */
   readonly onError?: ((error: unknown, call: { readonly name: string }) => void) | undefined;
 }

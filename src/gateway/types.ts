@@ -4,7 +4,8 @@ import type { None } from "../types/support.js";
 import type { Reply } from "../wire/reply.js";
 
 /**
- * Sends a call to a gateway, and resolves with the reply. A throw becomes `UNAVAILABLE`.
+ * Sends a call to a gateway, and resolves with the reply. If it throws, the call fails with
+ * `UNAVAILABLE`.
  *
  * @example
  * ```ts
@@ -34,6 +35,9 @@ export interface Gateway<Context = None> {
   readonly dispatch: (request: unknown, options?: DispatchOptions<Context>) => Promise<Reply>;
   /** The names and aliases that it answers now, and `"module.*"` where a fallback serves any name. */
   readonly routes: () => string[];
-  /** For servers: turns their own failure into a safe reply, and tells `onError` as `dispatch` does. */
+  /**
+   * Turns a server's own error into a reply that is safe to send. It calls `onError` as `dispatch`
+   * does.
+   */
   readonly refuse: (error: unknown, name: string) => Reply;
 }

@@ -73,7 +73,7 @@ function holdEvents<Result>(
 
 /**
  * Holds the events of `call.emit` until the call has succeeded, and drops them if it fails. Add it
- * before a transaction, so that listeners hear only of what was committed.
+ * before a transaction, so that listeners run only after the commit.
  *
  * @example
  * ```ts

@@ -35,8 +35,8 @@ function isTransient(error: unknown): boolean {
 }
 
 /**
- * Tries a failed call again, with exponential backoff and jitter. It waits at least an error's
- * `data.retryAfter`, and an abort ends it.
+ * Tries a failed call again, with exponential backoff and jitter. It waits at least the error's
+ * `data.retryAfter`. It stops when the call is aborted.
  *
  * @example
  * ```ts

@@ -4,8 +4,8 @@ import { checkMilliseconds } from "../support/options.js";
 import type { AnyMiddleware } from "../types/middleware.js";
 
 /**
- * Rejects with `TIMEOUT` after `ms` milliseconds, and aborts the handler's signal. A stream has
- * that long to open, and no limit after that.
+ * Rejects with `TIMEOUT` after `ms` milliseconds, and aborts the handler's signal. For a stream,
+ * the limit applies only until the stream opens.
  *
  * @example
  * ```ts

@@ -21,11 +21,17 @@ export interface QueueOptions {
   readonly delay?: number | undefined;
   /** The longest wait in milliseconds; 300,000 by default, or `delay` if that is more. */
   readonly maxDelay?: number | undefined;
-  /** Milliseconds of silence after which a worker counts as dead; 30,000 by default. Set at creation. */
+  /**
+   * Milliseconds without a message from a worker, after which its commands go to another worker;
+   * 30,000 by default. It applies only to a new queue.
+   */
   readonly ackWait?: number | undefined;
-  /** Milliseconds for which an `id` is remembered; 120,000 by default. Set at creation. */
+  /**
+   * Milliseconds for which an `id` is remembered; 120,000 by default. It applies only to a new
+   * queue.
+   */
   readonly duplicateWindow?: number | undefined;
-  /** How many servers of a cluster hold each command; 1 by default. Set at creation. */
+  /** How many servers of a cluster hold each command; 1 by default. It applies only to a new queue. */
   readonly replicas?: number | undefined;
   /** The JetStream domain that holds the queue, if it is not the connected server's own. */
   readonly domain?: string | undefined;
@@ -41,7 +47,7 @@ export interface EnqueueOptions {
   readonly id?: string | undefined;
   /** Stored with the command, for the worker's `context`. */
   readonly headers?: HeaderValues | undefined;
-  /** Milliseconds from now before which the command does not run. Not together with `at`. */
+  /** Milliseconds to wait before the command may run. You cannot use it with `at`. */
   readonly delay?: number | undefined;
   /** The time before which the command does not run. A time in the past means now. */
   readonly at?: Date | undefined;
@@ -49,11 +55,11 @@ export interface EnqueueOptions {
 
 /** What `enqueue` resolves to once the command is stored. */
 export interface Enqueued {
-  /** Whether the `id` had been seen, so that nothing new was stored. */
+  /** Whether the queue already knew the `id`, and so stored nothing. */
   readonly duplicate: boolean;
 }
 
-/** What a worker's `context` function is told about a command. */
+/** The argument of a worker's `context` function. */
 export interface QueuedMessage extends IncomingMessage {
   /** The `id` that it was enqueued with. */
   readonly id: string | undefined;
@@ -68,7 +74,7 @@ export interface WorkOptions<Context = None> {
   readonly concurrency?: number | undefined;
   /** Returns the call's context. It is called for each attempt. */
   readonly context?: ((message: QueuedMessage) => GivenContext<Context>) | undefined;
-  /** Called for each command that this worker gives up on; `console.error` by default. */
+  /** Receives each dead letter that this worker makes; `console.error` by default. */
   readonly onDeadLetter?: ((letter: DeadLetter) => unknown) | undefined;
 }
 
@@ -83,14 +89,14 @@ export interface QueueCounts {
   readonly dead: number;
 }
 
-/** What was really thrown, as text. */
+/** The original error, as text. */
 export interface Cause {
   readonly name: string;
   readonly message: string;
   readonly stack?: string | undefined;
 }
 
-/** A command that the queue gave up on. */
+/** A command that failed, and that the queue will not try again. */
 export interface DeadLetter {
   /** Its position among the dead letters. Pass it to `replay` or `discard`. */
   readonly sequence: number;
@@ -103,14 +109,15 @@ export interface DeadLetter {
   readonly headers: { readonly [name: string]: string | undefined };
   /** The error that a caller would have received. */
   readonly error: ReplyError;
-  /** What was really thrown. A command that ended its process has none. */
+  /** The original error. There is none if the worker's process died. */
   readonly cause?: Cause | undefined;
   readonly attempts: number;
   readonly failedAt: Date;
 }
 
 /**
- * The commands that a queue gave up on. They are kept until they are replayed or discarded.
+ * The commands that failed, and that the queue will not try again. They stay until you replay or
+ * discard them.
  *
  * @example
  * ```ts

@@ -58,7 +58,7 @@ export type WithoutOptions<Context> = None extends Context
   ? unknown
   : CompileError<"the context has required keys, so pass createBus({ context })">;
 
-/** A command and event bus. Every method works detached. */
+/** A command and event bus. Its methods do not use `this`, so you can pass them as functions. */
 export interface Bus<in out Commands, in out Events = None, in out Context = None>
   extends Sender<Commands, Context>,
     Emitter<Events>,
@@ -72,13 +72,16 @@ export interface Bus<in out Commands, in out Events = None, in out Context = Non
   /** Wraps every command. The first middleware added is the outermost. */
   use(middleware: AroundMany<Commands, CommandName<Commands>, Events, Context>): Remove;
 
-  /** Returns one command as a function, which follows later changes of handler and middleware. */
+  /** Returns one command as a function. Each call of it uses the current handler and middleware. */
   invoker<Module extends Key, Command extends Key>(
     module: OneOf<Module, ModuleName<Commands>>,
     command: OneOf<Command, SharedKey<Commands, Module>>,
   ): InvokerOf<Commands, `${Module}.${Command}`, Context>;
 
-  /** Returns an invoker for a key known only at run time, or `undefined` if nothing handles it. */
+  /**
+   * Returns a command as a function, by a key that is known only at run time. Returns `undefined`
+   * if the command has no handler.
+   */
   find<Module extends Key>(
     module: OneOf<Module, ModuleName<Commands>>,
     key: string | number,
@@ -86,7 +89,10 @@ export interface Bus<in out Commands, in out Events = None, in out Context = Non
     ? InvokerOf<Commands, NamesIn<Commands, Module>, Context> | undefined
     : AfterError;
 
-  /** Runs every conditional or shared handler that accepts, concurrently, in priority order. */
+  /**
+   * Runs the shared handlers, and those whose condition is true, at the same time. Their results
+   * are in order of priority.
+   */
   collect<Name extends string>(
     name: OneOf<Name, CommandName<Commands>>,
     payload: PayloadArgument<Commands, Name>,

@@ -45,11 +45,14 @@ export interface CanFail<Errors extends object> {
 
 /** What handlers and middleware know about any call, whatever the map. */
 export interface CallInfo<Context = unknown> {
+  /** The whole name, `"module.command"`. */
   readonly name: string;
   readonly module: string;
   readonly command: string;
   readonly payload: unknown;
+  /** The bus's context, with what the caller, middleware and scopes have added. */
   readonly context: Context;
+  /** Aborts when the call is cancelled. It is `undefined` if nothing can cancel the call. */
   readonly signal: Signal | undefined;
 }
 

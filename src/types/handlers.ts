@@ -155,7 +155,7 @@ type HandlersByModule<Commands, Events, Context, Modules, Keys extends keyof Mod
 export interface HandlerOptions {
   /** Orders conditional and shared handlers. A higher one is tried first. The default is 0. */
   readonly priority?: number | undefined;
-  /** Makes the handler one of many for `collect`, like a condition that always accepts. */
+  /** Lets the command have several handlers, for `collect`. It acts as a `when` that is always true. */
   readonly shared?: boolean | undefined;
   /** Replaces the plain handler until it is removed. The latest override wins. */
   readonly override?: boolean | undefined;

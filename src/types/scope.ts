@@ -19,7 +19,7 @@ export type AddedBy<Returned> =
   Awaited<Returned> extends ResultFromNext<infer Added> ? Added : never;
 
 interface StepChanges<Events, Context> {
-  /** Merged over the call's context. An existing key must keep its type. */
+  /** Its keys are added to the call's context. An existing key must keep its type. */
   readonly context?: (Partial<Context> & object) | undefined;
   readonly signal?: Signal | undefined;
   /** Receives what the handler, its nested calls and their reactions pass to `emit`. */

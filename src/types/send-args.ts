@@ -6,11 +6,11 @@ import type { AreOptional, FitAll } from "./fit-all.js";
 import type { CommandName, Expected, IsIn, OneOf } from "./names.js";
 import type { AfterError, CompileError, None, Signal } from "./support.js";
 
-/** The last argument of `send` and its relatives. */
+/** The last argument of `send`, `trySend`, `collect` and an invoker. */
 export interface SendOptions<Context = None> {
   /** Aborting it rejects the call with `signal.reason`. Handlers see it as `call.signal`. */
   readonly signal?: Signal | undefined;
-  /** Merged over the bus's context, for this call and the calls that it makes. */
+  /** Its keys replace those of the bus's context, for this call and the calls that it makes. */
   readonly context?: ContextPatch<Context> | undefined;
 }
 

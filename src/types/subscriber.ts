@@ -52,13 +52,13 @@ type ListenerOf<Events, Scope, Returned> = {
 export interface ListenOptions {
   /** Aborting it unsubscribes. */
   readonly signal?: Signal | undefined;
-  /** Unsubscribes just before the first args. */
+  /** Calls the listener for one event only. It unsubscribes just before that call. */
   readonly once?: boolean | undefined;
   /** A higher priority runs first. The default is 0. */
   readonly priority?: number | undefined;
 }
 
-/** The listening half of a bus. */
+/** The methods of a bus that subscribe to events. */
 export interface Subscriber<in out Events> {
   /** Never set. It keeps the map exact, since `"*"` delivers every event that the bus has. */
   readonly "~listeners"?: (events: Events) => Events;
@@ -76,7 +76,10 @@ export interface Subscriber<in out Events> {
     options?: Pick<ListenOptions, "signal">,
   ): Promise<EventsMatching<Events, Name> | (Name extends EventName<Events> ? never : AfterError)>;
 
-  /** Adds a check. An event that any filter refuses reaches no listener. */
+  /**
+   * Adds a filter for the events that match a pattern. An event that it refuses reaches no
+   * listener.
+   */
   filter<Scope extends string>(
     pattern: OneOf<Scope, Pattern<Events>>,
     approves: ListenerOf<Events, Scope, boolean>,

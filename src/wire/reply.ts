@@ -1,6 +1,6 @@
 import type { BusError } from "../errors/bus-error.js";
 
-/** A failure as it may leave the process: no stack and no cause. */
+/** An error in the form that is sent to a caller. It has no stack and no cause. */
 export interface ReplyError {
   readonly code: string;
   readonly message: string;

@@ -64,7 +64,6 @@ function findEdits(
   const edits = new Map<SourceFile, Edit[]>();
   for (const location of locations.sort((a, b) => a.textSpan.start - b.textSpan.start)) {
     const file = project.program.getSourceFile(location.fileName) as SourceFile;
-
     append(edits, file, toEdit(file, location, newMember));
   }
   return [

@@ -35,7 +35,8 @@ export interface HttpTransportOptions<Context = unknown> {
 const ACCEPT = `${RICH}, ${PLAIN}, ${EVENT_STREAM}`;
 
 /**
- * The client of both HTTP handlers, for `remote`. It never retries and follows no redirect.
+ * Returns a transport that calls an HTTP handler, for `remote` or `createClient`. It never retries
+ * and follows no redirect.
  *
  * @example
  * ```ts

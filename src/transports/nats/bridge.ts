@@ -44,14 +44,15 @@ export interface BridgeOptions<Events> {
   readonly prefix?: string | undefined;
   /** An event from outside the group goes to one bridge in it. An event from a member goes to no other member. */
   readonly group?: string | undefined;
-  /** Your own types, to be sent in events. */
+  /** Your own types that may be sent, by name. */
   readonly types?: CustomTypes | undefined;
   /** Called for a bad incoming event, or for a missing permission; `console.error` by default. */
   readonly onError?: ((error: unknown, event: { readonly name: string }) => void) | undefined;
 }
 
 /**
- * Shares the listed events with the other buses that bridge them, at most once and with no echo.
+ * Shares the listed events with the other buses that bridge them. Each event is delivered at most
+ * once, and never comes back to its own bus.
  *
  * @example
  * ```ts

@@ -33,9 +33,12 @@ export interface NatsTransportOptions<Context = unknown> {
   readonly prefix?: string | undefined;
   /** Milliseconds until a call is `TIMEOUT` and its handler's signal aborts; 10,000 by default. */
   readonly timeout?: number | undefined;
-  /** Extra headers, or a function of the call that returns them. Context is sent in no other way. */
+  /**
+   * Extra headers, or a function of the call that returns them. No other part of the context is
+   * sent.
+   */
   readonly headers?: HeaderSource<Context> | undefined;
-  /** Your own types, to be sent in payloads and results. */
+  /** Your own types that may be sent, by name. */
   readonly types?: CustomTypes | undefined;
 }
 
@@ -140,7 +143,7 @@ function request(
 }
 
 /**
- * The client of `serveNats`, for `remote`. It never retries.
+ * Returns a transport that calls `serveNats`, for `remote` or `createClient`. It never retries.
  *
  * @example
  * ```ts

@@ -5,7 +5,7 @@ import type { GivenContext, Incoming } from "../shared/receive.js";
 import { header, type Message, payloadOf } from "./messages.js";
 
 /**
- * What a `context` function is told about a NATS message.
+ * The argument of a `context` function on NATS.
  *
  * @example
  * ```ts

@@ -34,9 +34,9 @@ export interface ServeOptions<Context = None> extends Capacity, StreamCapacity {
   readonly prefix?: string | undefined;
   /** The queue group in which replicas share the load; `"busmap"` by default. */
   readonly queue?: string | undefined;
-  /** Returns the call's context from its headers. A throw refuses the call. */
+  /** Returns the call's context from its headers. If it throws, the call is refused. */
   readonly context?: ContextSource<Context> | undefined;
-  /** Your own types, to be sent in payloads and results. */
+  /** Your own types that may be sent, by name. */
   readonly types?: CustomTypes | undefined;
 }
 

@@ -19,7 +19,7 @@ export interface PortTransportOptions {
   readonly maxMessageBytes?: number | undefined;
   /** On a socket, the largest reply or stream item to accept; 64 MiB by default. */
   readonly maxReplyBytes?: number | undefined;
-  /** Your own types, as the other end has them. */
+  /** Your own types that may be sent, by name. */
   readonly types?: CustomTypes | undefined;
 }
 
@@ -165,7 +165,8 @@ function createCaller(connection: PortConnection): Caller {
 }
 
 /**
- * The client of `servePort`, for `remote`. It never sends a call twice.
+ * Returns a transport that calls `servePort`, for `remote` or `createClient`. It never sends a call
+ * twice.
  *
  * @example
  * ```ts

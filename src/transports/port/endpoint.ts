@@ -15,7 +15,7 @@ export interface SocketPort {
   close(): void;
 }
 
-/** What `servePort` and `portTransport` talk over. */
+/** The connection that `servePort` and `portTransport` use. */
 export type Port = ThreadPort | SocketPort;
 
 /** Why the other end cannot be reached. Its `cause` and `data` go into the calls' errors. */

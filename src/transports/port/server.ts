@@ -19,7 +19,7 @@ export interface ServePortOptions<Context = None> extends Capacity, StreamCapaci
   readonly context?: (() => GivenContext<Context>) | undefined;
   /** On a socket, the largest message to accept; 1 MiB by default. */
   readonly maxMessageBytes?: number | undefined;
-  /** Your own types, as the other end has them. */
+  /** Your own types that may be sent, by name. */
   readonly types?: CustomTypes | undefined;
 }
 
