@@ -11,6 +11,7 @@ import { testPrograms } from "./releases/programs.js";
 import { testDelaysAndTypes, testQueues } from "./releases/queues.js";
 import { testQueuedTypedArrays, testRollingUpgrade } from "./releases/rolling-upgrade.js";
 import { testStreamsAndTypes } from "./releases/streams-and-types.js";
+import { testValues } from "./releases/values.js";
 import releases from "./releases.json";
 
 for (const { version, commit } of releases) {
@@ -46,6 +47,7 @@ for (const { version, commit } of releases) {
       describe("in a rolling upgrade", () => testRollingUpgrade(packages));
     }
 
+    describe("values", () => testValues(packages, version));
     describe("beside queued typed arrays", () => testQueuedTypedArrays(packages));
     describe("a context that is", () => testContexts(packages));
 
