@@ -177,6 +177,16 @@ it.each([
   expect(open(code).errors()).toEqual([{ at, message: expect.stringContaining(says) }]);
 });
 
+it("names the key that a module needs, when it is registered outside its scope", () => {
+  const [error, ...others] = open(`import type { None } from "busmap";
+type Map = { user: { me: { result: string } } };
+declare const user: ModuleOf<Map, "user", None, { user: string }>;
+createBus<Map, None, { token?: string }>().module("user", user);`).errors();
+
+  expect(others).toEqual([]);
+  expect(error.message).toMatch(/Property 'user' is missing.*$/);
+});
+
 it("names real types when a handler needs context that a contract's bus lacks", () => {
   const [error, ...others] = open(`import type { Handler, None } from "busmap";
 import { type CommandsOf, defineContract } from "busmap/contract";

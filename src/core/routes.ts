@@ -47,9 +47,11 @@ export function createRoutes(context: object, events: Events): Routes {
   };
 
   const refuse: Step = (_, { name }) => {
-    const other = !has(name) && nearest(name, names());
+    if (has(name))
+      throw errorAbout("NO_HANDLER", name, "has no handler that accepts it. Register one");
+    const other = nearest(name, names());
     const hint = other ? `, or try "${other}"` : "";
-    throw errorAbout("NO_HANDLER", name, `has no handler that accepts it. Register one${hint}`);
+    throw errorAbout("NO_HANDLER", name, `has no handler. Register one${hint}`);
   };
 
   const list = (pattern = "*"): CommandInfo[] => {

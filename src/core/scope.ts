@@ -84,7 +84,7 @@ function requireScope(tables: Tables, patterns: readonly string[]): void {
     const isLoader = !isName(pattern) && !isFallback(entry);
     const overlaps =
       covers(patterns, pattern) || (isLoader && namesInModuleOf(patterns, pattern).length > 0);
-    const problem = `has a handler outside the required scope of ${patterns.join(", ")}. Register it through that scope`;
+    const problem = `has a handler outside the required scope of ${patterns.join(", ")}. Register it through that scope, or through a scope inside it`;
     check(!overlaps || !isOutsider(entry), pattern, problem);
   };
 

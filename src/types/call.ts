@@ -68,20 +68,25 @@ export interface CallInfo<Context = unknown> {
  * ```
  */
 export interface CommandCall<Commands, Name, Events, Context, Scope = Name> {
+  // The compiler reports the first member that does not fit, and this one names a missing key.
+  /** The bus's context, with what the caller, middleware and scopes have added. */
+  readonly context: Context;
   // This repeats `Sender` and `Emitter`, because the compiler resolves base types for every command.
   /** Runs another command with this call's context and signal. */
   readonly send: Send<Commands, Context>;
   /** Runs another command with this call's context and signal, and returns its outcome. */
   readonly trySend: TrySend<Commands, Context>;
+  /** Calls every listener, synchronously. `deferEvents` holds it until the call has succeeded. */
   readonly emit: Emit<Events>;
+  /** Starts every listener and waits for all. Rejects with an `AggregateError` of the failures. */
   readonly publish: Publish<Events>;
   readonly name: Name;
   readonly module: ModulePart<Name>;
   readonly command: MemberPart<Name>;
   readonly payload: PayloadOf<Commands, Name>;
-  readonly context: Context;
+  /** Aborts when the call is cancelled. It is `undefined` if nothing can cancel the call. */
   readonly signal: Signal | undefined;
-  /** Creates one of the command's declared errors, to throw. */
+  /** Creates one of the command's declared errors. It does not throw, so write `throw call.fail(...)`. */
   readonly fail: Fail<FailArgs<ErrorsOf<Commands, Name>>> &
     Fail<FailArgs<ErrorsOf<Commands, Scope>>>;
 }

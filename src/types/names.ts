@@ -131,7 +131,8 @@ type Mistake<Name, Known> = Name extends unknown
 
 interface Hints<Name> {
   misspelt: never;
-  noMap: string & CompileError<"the map is empty: give it to createBus<Commands, Events>">;
+  noMap: string &
+    CompileError<"the map is empty: give it to createBus<Commands, Events>, ModuleOf or createQueue">;
   oneLevel: string & CompileError<`${Name & Key} reads as a module, and a name is module.name`>;
 }
 

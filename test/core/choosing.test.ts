@@ -129,6 +129,11 @@ describe("a predicate", () => {
       '"a.b" has no handler that accepts it. Register one.',
     );
   });
+
+  it("is not blamed where the command has no handler at all", async () => {
+    const { message } = await rejectionOf(createBus().send("a.b"));
+    expect(message).toBe('"a.b" has no handler. Register one.');
+  });
 });
 
 describe("collect", () => {
