@@ -44,14 +44,24 @@ describe("the command", () => {
   });
 
   it.each([
-    ["no compiler", {}, "npm install --save-dev typescript\n"],
-    ["only 7", { typescript: "7" }, "npm install --save-dev @typescript/typescript6\n"],
+    ["no compiler", {}, "npm install --save-dev typescript@6\n"],
+    ["only 7", { typescript: "7" }, "Install 6 for this command, and 7 for tsc: npm install"],
   ])("exits with 2 and advice, given %s", (title, compilers, advice) => {
     expect(createApp(title, school, compilers).busmap("check")).toMatchObject({
       status: 2,
       stdout: "",
       stderr: expect.stringContaining(advice),
     });
+  });
+
+  it("runs after its advice for TypeScript 7 is followed, and tsc is still 7", async () => {
+    const app = createProject();
+    app.write({ "tsconfig.json": {}, "main.ts": "export {};" });
+    await app.install(inject("tarball"), "typescript@7");
+    const { stderr } = spawnSync("npx", ["busmap", "check"], { cwd: app.folder, encoding: "utf8" });
+    await app.run("sh", "-ec", stderr.match(/npm install .*/)[0]);
+    expect(await app.run("npx", "busmap", "check")).toContain("There is nothing to check");
+    expect(await app.run("npx", "tsc", "--version")).toMatch(/^Version 7\./);
   });
 });
 

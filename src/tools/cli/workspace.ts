@@ -35,6 +35,10 @@ function findConfig(cwd: string, given: string | undefined): string {
   }
 }
 
+/** npm gives `tsc` to the package whose name sorts first, so 7 needs an alias to keep that command. */
+const INSTALL_BOTH =
+  "npm install --save-dev typescript@npm:@typescript/typescript6 @typescript/native@npm:typescript@7";
+
 /** TypeScript 7 has another API. The package `@typescript/typescript6` installs the old one beside it. */
 function loadCompiler(config: string): Compiler {
   // Node 22.8 and later can cache the compiler's bytecode, as tsc itself does.
@@ -56,8 +60,8 @@ function loadCompiler(config: string): Compiler {
   }
   throw new UsageError(
     unusable
-      ? `The command cannot use TypeScript ${unusable}. Install the compiler API beside it: npm install --save-dev @typescript/typescript6`
-      : "The command needs TypeScript 5.4 or later. Install it: npm install --save-dev typescript",
+      ? `The command cannot use TypeScript ${unusable}. Install 6 for this command, and 7 for tsc: ${INSTALL_BOTH}`
+      : "The command needs TypeScript 5.4 or later. Install it: npm install --save-dev typescript@6",
   );
 }
 
