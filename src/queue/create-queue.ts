@@ -1,3 +1,4 @@
+import { millis } from "@nats-io/nats-core";
 import { type Connection, checkConnection } from "../transports/nats/connection.js";
 import type { CommandMap } from "../types/valid-map.js";
 import { createDeadLetters } from "./dead-letters.js";
@@ -27,6 +28,25 @@ async function countCommands(
   };
 }
 
+const CREATION_OPTIONS = ["ackWait", "duplicateWindow", "replicas"] as const;
+
+/** A difference is not an error, because an operator may have changed the queue on purpose. */
+async function warnOfIgnoredOptions(streams: Streams, options: QueueOptions): Promise<void> {
+  const given = CREATION_OPTIONS.filter((option) => options[option] !== undefined);
+  if (!given.length) return;
+  const { settings, work, workers } = streams;
+  const [stream, consumer] = await Promise.all([work.info(), workers.info()]);
+  const stored = {
+    ackWait: millis(consumer.config.ack_wait ?? 0),
+    duplicateWindow: millis(stream.config.duplicate_window),
+    replicas: stream.config.num_replicas,
+  };
+  for (const option of given.filter((option) => stored[option] !== settings[option]))
+    console.warn(
+      `The queue "${settings.name}" already exists with ${option}: ${stored[option]}, so ${option}: ${settings[option]} is ignored. Change it on the server, or remove the option.`,
+    );
+}
+
 /**
  * Opens a durable queue of commands on JetStream, creating its streams if they are missing.
  *
@@ -45,9 +65,11 @@ export async function createQueue<Commands extends CommandMap<Commands>>(
 ): Promise<Queue<Commands>> {
   checkConnection("createQueue", connection);
   const settings = readSettings(options);
-  const streams = await withBusErrors(settings.name, "be opened", () =>
-    openStreams(connection, settings),
-  );
+  const streams = await withBusErrors(settings.name, "be opened", async () => {
+    const opened = await openStreams(connection, settings);
+    await warnOfIgnoredOptions(opened, options);
+    return opened;
+  });
   const delayed = createDelayedStream(streams);
   return {
     enqueue: createEnqueue(streams, delayed) as Queue<Commands>["enqueue"],

@@ -56,7 +56,7 @@ export function toBusError(name: string, action: string, cause: unknown): BusErr
   const violation = violationIn(cause);
   if (violation) return forbidden(name, action, violation);
   const reason = isUnanswered(cause)
-    ? "JetStream is off, has no leader, or is under another domain"
+    ? "JetStream is off, has no leader, or is under another domain. To turn it on, start nats-server with -js"
     : `JetStream: ${JSON.stringify((cause as Error).message)}`;
   return errorAbout("UNAVAILABLE", name, `could not ${action}. ${reason}`, { cause });
 }

@@ -41,7 +41,8 @@ export function readSettings(options: QueueOptions): Settings {
     replicas = 1,
   } = options ?? {};
   const isValidName = typeof name === "string" && /^[\w-]{1,100}$/.test(name);
-  check(isValidName, "createQueue", "needs a name of up to 100 letters, digits, - and _");
+  const given = typeof name === "string" ? `, not ${JSON.stringify(name.slice(0, 120))}` : "";
+  check(isValidName, "createQueue", `needs a name of up to 100 letters, digits, - and _${given}`);
   checkSubject(prefix);
   checkCount(name, "attempts", attempts);
   checkCount(name, "replicas", replicas);

@@ -1,7 +1,7 @@
 import { beforeEach, expect, it, vi } from "vitest";
 import { deferred, never } from "../support.js";
 import { gatewayOf, range } from "../transports/nats/support.js";
-import { counted, patiently, payloadsOf, serverForTest } from "./support.js";
+import { counted, patiently, payloadsOf, reportsTo, serverForTest } from "./support.js";
 
 let nats;
 let open;
@@ -30,6 +30,25 @@ it("a closing worker finishes what it holds, and runs nothing that is enqueued l
   await queue.work(gatewayOf({ a: { b } }));
   await counted(queue);
   expect(payloadsOf(b)).toEqual(["before", "after", "after"]);
+});
+
+it("a command that ends after its connection has closed is reported, and runs again", async () => {
+  const connection = await nats.open();
+  const queue = await open({ ackWait: 300 }, connection);
+  const gate = deferred();
+  const b = vi.fn(() => gate.promise);
+  const gateway = gatewayOf({ a: { b } });
+  await queue.enqueue("a.b");
+  await queue.work(gateway);
+  await patiently(() => expect(b).toHaveBeenCalled());
+  await connection.close();
+  gate.resolve();
+  await patiently(() =>
+    expect(reportsTo(gateway)).toEqual([expect.stringMatching(/acknowledge "a.b".*run again/)]),
+  );
+
+  await (await open()).work(gateway);
+  await patiently(() => expect(b).toHaveBeenCalledTimes(2));
 });
 
 it("a worker that has closed costs later commands no attempt, on a server with leaf nodes", async () => {

@@ -1,5 +1,5 @@
 import { createQueue } from "busmap/nats";
-import { beforeEach, describe, expect, it, vi } from "vitest";
+import { beforeEach, describe, expect, it, onTestFinished, vi } from "vitest";
 import { deferred } from "../support.js";
 import { eventually, RICH_VALUE } from "../transports/call-sites.js";
 import { gatewayOf, range } from "../transports/nats/support.js";
@@ -15,6 +15,25 @@ beforeEach(async () => {
 
 const stored = async () => (await manager.streams.info(WORK)).state.messages;
 const emptied = () => eventually(async () => expect(await stored()).toBe(0));
+
+it("warns of each option that an existing queue ignores, and of no other", async () => {
+  const warn = vi.spyOn(console, "warn").mockImplementation(() => {});
+  onTestFinished(() => warn.mockRestore());
+  const created = { ackWait: 1500.4, duplicateWindow: 5000, replicas: 1 };
+  for (const options of [created, created, { attempts: 9 }]) await open(options);
+  expect(warn).not.toHaveBeenCalled();
+
+  await open({ ackWait: 2000, duplicateWindow: 9000, replicas: 3 });
+  expect(warn.mock.calls.flat()).toEqual([
+    expect.stringContaining("with ackWait: 1500, so ackWait: 2000 is ignored"),
+    expect.stringContaining("with duplicateWindow: 5000, so duplicateWindow: 9000 is ignored"),
+    expect.stringContaining("with replicas: 1, so replicas: 3 is ignored"),
+  ]);
+});
+
+it("a refused name is in the message", async () => {
+  await expect(open({ name: "mail.send" })).rejects.toThrow('- and _, not "mail.send"');
+});
 
 describe("enqueue", () => {
   it("stores a command until a worker has succeeded with it", async () => {

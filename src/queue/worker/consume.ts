@@ -1,6 +1,7 @@
 // Passes a consumer's deliveries to a handler, a limited number at a time. It keeps each command alive
 // on the server while the handler runs, and then sends the handler's answer.
 import { millis } from "@nats-io/nats-core";
+import { errorAbout } from "../../errors/raise.js";
 import { isConnected, watchConnection } from "../../transports/nats/connection.js";
 import { beforeDeadline } from "../../transports/shared/closable.js";
 import type { Consumer } from "../queue-stream.js";
@@ -69,8 +70,16 @@ export async function consume(
     // The pull is scheduled first, so that it goes out in the same socket write as the answer.
     pulls.pullMore();
     // The delivery is no longer active if `close` has already answered for it.
-    if (active.delete(delivery.key) && ack) acks.send(delivery, ack);
+    if (active.delete(delivery.key) && ack) answer(delivery, ack);
     progress.notify();
+  }
+
+  function answer(delivery: Delivery, ack: Ack): void {
+    acks.send(delivery, ack);
+    if (ack.type !== "ack" || !connection.isClosed()) return;
+    const action = `acknowledge ${JSON.stringify(delivery.name)}`;
+    const problem = `could not ${action}, so that command will run again. The connection is closed: await the worker's close before you close it`;
+    state.report(action, errorAbout("UNAVAILABLE", consumer.stream, problem));
   }
 
   function runAlone<Value>(task: () => Promise<Value>): Promise<Value> {
