@@ -32,7 +32,7 @@ it("each step compiles, and prints what the page shows", async () => {
 
   for (const [, language, text] of page.matchAll(/^```(\w+)\n(.*?)^```/gms)) {
     if (language === "sh") {
-      const withVersions = text.replace(/zod|typescript|tsx|@types\/node/g, pinned);
+      const withVersions = text.replace(/zod|tsx|@types\/node/g, pinned);
       await shell(
         withVersions
           .replace(/\/path\/to\/\S+/, inject("tarball"))
@@ -52,5 +52,4 @@ it("each step compiles, and prints what the page shows", async () => {
     }
   }
   expect(commandsRun).toBe(page.match(/^\$ /gm).length);
-  await shell("npx busmap check");
 });

@@ -15,7 +15,7 @@ import {
 
 /** The manual's table: for each role, its subjects without and with delayed commands. */
 const TABLE = Object.fromEntries(
-  readFileSync(`${root}docs/queues.md`, "utf8")
+  readFileSync(`${root}docs/queue-operations.md`, "utf8")
     .match(/^\| Role .*?\n\n/ms)[0]
     .split("\n")
     .slice(2, -2)
