@@ -1,6 +1,6 @@
 // How a call from outside the process enters a bus.
 import { errorAbout } from "../errors/raise.js";
-import { isName, patternsOf } from "../support/names.js";
+import { isName, splitName } from "../support/names.js";
 import { isStream } from "../support/streams.js";
 import {
   AwaitedSignal,
@@ -29,8 +29,8 @@ export interface ExternalDispatch {
   findable(): string[];
   /** Whether a name has a handler or a fallback. */
   isServed(name: string): boolean;
-  /** Whether `"module.*"` has any handler or loader. A fallback does not count. */
-  hasHandlers(pattern: string): boolean;
+  /** The `"module.*"` of each module that has a handler or a loader. A fallback does not count. */
+  handledModules(): Set<string>;
   /** Changes whenever a handler is added or removed. */
   revision(): number;
 }
@@ -81,11 +81,12 @@ export function createExternalDispatch({ bus, registry }: Routes): ExternalDispa
         [...entries].some(({ named }) => named) ? pattern : [],
       ),
     isServed: (name) => bus.lookup(name).handlers.length > 0,
-    hasHandlers: (module) =>
-      [...registry.byPattern].some(
-        ([pattern, entries]) =>
-          patternsOf(pattern).includes(module) &&
-          [...entries].some(({ rank }) => rank < MODULE_FALLBACK),
+    handledModules: () =>
+      new Set(
+        registry
+          .entries()
+          .filter(({ rank }) => rank < MODULE_FALLBACK)
+          .map(({ pattern }) => `${splitName(pattern)[0]}.*`),
       ),
     revision: registry.revision,
   };

@@ -97,12 +97,12 @@ export function createRouter(
       const routes = [...[...schemas.keys()].filter(isName), ...aliases.keys(), ...findable()];
       // The "*" fallback serves a module that has no handlers here. It must not serve the unknown
       // names of any other, or a service that is also a client would call itself without end.
-      const forwarded = external.findable().includes("*")
-        ? [...schemas.keys()].filter(
-            (pattern) => pattern.endsWith(".*") && !external.hasHandlers(pattern),
-          )
-        : [];
-      return [...new Set([...routes, ...forwarded])];
+      if (external.findable().includes("*")) {
+        const handled = external.handledModules();
+        for (const pattern of schemas.keys())
+          if (pattern.endsWith(".*") && !handled.has(pattern)) routes.push(pattern);
+      }
+      return [...new Set(routes)];
     },
   };
 }
