@@ -54,6 +54,12 @@ describe("the command", () => {
     });
   });
 
+  it("does not advise TypeScript 7 to a project whose compiler is too old", () => {
+    const old = { "node_modules/typescript/index.js": 'exports.version = "5.3.3";' };
+    const { stderr } = createApp("too old", { ...school, ...old }, {}).busmap("check");
+    expect(stderr).toContain("needs TypeScript 5.4 or later");
+  });
+
   it("runs after its advice for TypeScript 7 is followed, and tsc is still 7", async () => {
     const app = createProject();
     app.write({ "tsconfig.json": {}, "main.ts": "export {};" });

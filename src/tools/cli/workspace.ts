@@ -43,7 +43,7 @@ const INSTALL_BOTH =
 function loadCompiler(config: string): Compiler {
   // Node 22.8 and later can cache the compiler's bytecode, as tsc itself does.
   (Module as { enableCompileCache?: () => void }).enableCompileCache?.();
-  let unusable: string | undefined;
+  let tooNew: string | undefined;
   for (const from of [config, import.meta.url]) {
     for (const name of ["typescript", "@typescript/typescript6"]) {
       let compiler: Partial<Compiler>;
@@ -55,12 +55,12 @@ function loadCompiler(config: string): Compiler {
       const [major = 0, minor = 0] = (compiler.version ?? "").split(".").map(Number);
       const isRecent = major > 5 || (major === 5 && minor >= 4);
       if (isRecent && compiler.createLanguageService) return compiler as Compiler;
-      unusable ??= compiler.version;
+      if (isRecent) tooNew ??= compiler.version;
     }
   }
   throw new UsageError(
-    unusable
-      ? `The command cannot use TypeScript ${unusable}. Install 6 for this command, and 7 for tsc: ${INSTALL_BOTH}`
+    tooNew
+      ? `The command cannot use TypeScript ${tooNew}. Install 6 for this command, and 7 for tsc: ${INSTALL_BOTH}`
       : "The command needs TypeScript 5.4 or later. Install it: npm install --save-dev typescript@6",
   );
 }
