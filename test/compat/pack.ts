@@ -1,4 +1,5 @@
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdtempSync } from "node:fs";
+import { rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { root, run } from "../processes.js";
@@ -9,5 +10,6 @@ export async function setup({ provide }) {
   const name = await run("npm", ["pack", root, "--silent", "--pack-destination", scratch]);
   provide("scratch", scratch);
   provide("tarball", join(scratch, name.trim()));
-  return () => rmSync(scratch, { recursive: true, force: true });
+  // The removal takes many seconds, and vitest must be free to end its last worker meanwhile.
+  return () => rm(scratch, { recursive: true, force: true });
 }
