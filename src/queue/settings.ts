@@ -1,4 +1,4 @@
-import { check } from "../errors/raise.js";
+import { check, clip } from "../errors/raise.js";
 import { checkCount, checkMilliseconds } from "../support/options.js";
 import { checkSubject, DEFAULT_PREFIX } from "../transports/nats/subjects.js";
 import { readTypes, type TypeTable } from "../wire/custom-types.js";
@@ -41,7 +41,7 @@ export function readSettings(options: QueueOptions): Settings {
     replicas = 1,
   } = options ?? {};
   const isValidName = typeof name === "string" && /^[\w-]{1,100}$/.test(name);
-  const given = typeof name === "string" ? `, not ${JSON.stringify(name.slice(0, 120))}` : "";
+  const given = typeof name === "string" ? `, not ${JSON.stringify(clip(name, 120))}` : "";
   check(isValidName, "createQueue", `needs a name of up to 100 letters, digits, - and _${given}`);
   checkSubject(prefix);
   checkCount(name, "attempts", attempts);

@@ -1,5 +1,5 @@
 import type { BusError } from "../errors/bus-error.js";
-import { errorAbout } from "../errors/raise.js";
+import { clip, errorAbout } from "../errors/raise.js";
 import { tooDeep } from "./refusals.js";
 import { type Refuse, type Reply, replyWith } from "./reply.js";
 
@@ -17,9 +17,7 @@ export class UnsendableValue {
   toError(side: "payload" | "result", name: string): BusError {
     const { cause } = this.details;
     const path = (this.details.tooDeep ? [] : this.path).map((key) =>
-      typeof key === "string" && key.length > MAX_KEY_LENGTH
-        ? `${key.slice(0, MAX_KEY_LENGTH)}…`
-        : key,
+      typeof key === "string" ? clip(key, MAX_KEY_LENGTH) : key,
     );
     const message = `${this.what} cannot be sent`;
     const place = path.length ? ` at ${JSON.stringify(path.join("."))}` : "";
