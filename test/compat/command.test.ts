@@ -45,7 +45,11 @@ describe("the command", () => {
 
   it.each([
     ["no compiler", {}, "npm install --save-dev typescript@6\n"],
-    ["only 7", { typescript: "7" }, "Install 6 for this command, and 7 for tsc: npm install"],
+    [
+      "only 7",
+      { typescript: "7" },
+      "npm install --save-dev typescript@npm:@typescript/typescript6 @typescript/native@npm:typescript@7\n",
+    ],
   ])("exits with 2 and advice, given %s", (title, compilers, advice) => {
     expect(createApp(title, school, compilers).busmap("check")).toMatchObject({
       status: 2,
