@@ -1,9 +1,11 @@
 import { once } from "node:events";
 import { readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { createBus } from "busmap";
 import { afterAll, beforeAll, beforeEach, describe, expect, it, onTestFinished, vi } from "vitest";
 import { openShop } from "../../examples/shop/app.js";
 import { ADMIN, openDatabase, setAdminPassword } from "../../examples/shop/database.js";
+import { createLive } from "../../examples/shop/live/handlers.js";
 import { createServer } from "../../examples/shop/server.js";
 import { hashPassword, matchesHash } from "../../examples/shop/user/passwords.js";
 import { root } from "../processes.js";
@@ -232,6 +234,11 @@ describe("a session", () => {
     await call("user.logout");
     expect((await drain(idle)).error.code).toBe("UNAUTHORIZED");
   });
+});
+
+it("the live stream ends at once if its caller left before the first read", async () => {
+  const stream = createLive(createBus()).orders(undefined, { signal: AbortSignal.abort("left") });
+  await expect(stream.next()).rejects.toBe("left");
 });
 
 describe("its source", () => {

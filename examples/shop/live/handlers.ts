@@ -15,6 +15,7 @@ export function createLive(
       const checkSession = async (): Promise<void> => {
         if ((await findUser(call.context))?.role !== "admin") throw call.fail("UNAUTHORIZED");
       };
+      call.signal?.throwIfAborted();
       const ending = new AbortController();
       const { signal } = ending;
       call.signal?.addEventListener("abort", () => ending.abort(call.signal?.reason), { signal });
